@@ -1,0 +1,1 @@
+"""Batched statistics: ``(n_series, n_time)`` arrays in, arrays out. NumPy and SciPy only."""
