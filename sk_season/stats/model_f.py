@@ -1,0 +1,74 @@
+"""F test of seasonal dummies in a regression with ARIMA(0,1,1) errors.
+
+The differences are z(t) = u(t) + θ·u(t-1), where u is white noise around one mean per season.
+Given θ, u is the inverse-filtered z plus (-θ)^t times the unknown u(0). Exact generalised least
+squares is therefore an analysis of variance with one covariate, in linear time at any period.
+"""
+
+import numpy as np
+from scipy.special import fdtrc
+
+from sk_season._typing import FloatArray
+from sk_season.stats.anova import floored_ratio, remove_season_means
+from sk_season.stats.autocorrelation import centre
+
+# θ = sin(angle) spreads the search towards ±1, where the likelihood changes fastest.
+_COARSE_ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 13)
+_HALVINGS = 7
+# At θ = -1 the covariate is constant, and cannot be told from the means.
+_LARGEST_THETA = 0.99999
+
+
+def _inverse_filter(differences: FloatArray, angle: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """u for u(0) = 0, and the response of u to u(0) = 1."""
+    n_series, length = differences.shape
+    filtered = np.zeros((n_series, length + 1))
+    filtered[:, 1:] = differences
+    response = np.ones((len(angle), length + 1))
+    # Doubling the reach at each pass replaces a loop over time by log2(length) array steps.
+    weight, reach = -_LARGEST_THETA * np.sin(angle)[:, None], 1
+    while reach <= length:
+        filtered[:, reach:] += weight * filtered[:, :-reach]
+        response[:, reach : 2 * reach] = weight * response[:, : min(reach, length + 1 - reach)]
+        weight, reach = np.where(abs(weight) > 1e-12, weight**2, 0.0), 2 * reach
+    return filtered, response
+
+
+def _residual_sum(filtered: FloatArray, response: FloatArray, period: int) -> FloatArray:
+    filtered = remove_season_means(filtered, period)
+    response = remove_season_means(response, period)
+    explained = np.vecdot(filtered, response) ** 2 / np.vecdot(response, response)
+    return np.maximum(np.vecdot(filtered, filtered) - explained, np.finfo(float).tiny)
+
+
+def _deviance(residuals: FloatArray, period: int, angle: FloatArray) -> FloatArray:
+    filtered, response = _inverse_filter(residuals, angle)
+    log_determinant = np.log(np.vecdot(response, response))
+    return residuals.shape[1] * np.log(_residual_sum(filtered, response, period)) + log_determinant
+
+
+def _likeliest_angle(residuals: FloatArray, period: int) -> FloatArray:
+    coarse = np.array([_deviance(residuals, period, angle[None]) for angle in _COARSE_ANGLES])
+    best, lowest = _COARSE_ANGLES[coarse.argmin(axis=0)], coarse.min(axis=0)
+    step = _COARSE_ANGLES[1] - _COARSE_ANGLES[0]
+    for _ in range(_HALVINGS):
+        step /= 2
+        for candidate in (best - step, best + step):
+            deviance = _deviance(residuals, period, candidate)
+            best, lowest = np.where(deviance < lowest, candidate, best), np.fmin(deviance, lowest)
+    return best
+
+
+def model_f(differences: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
+    """F statistic and p-value from first differences, with θ by exact maximum likelihood."""
+    differences = centre(differences)
+    residuals = remove_season_means(differences, period)
+    # Without residuals θ is arbitrary, and rounding noise must not choose it.
+    noisy = np.vecdot(residuals, residuals) > 1e-20 * np.vecdot(differences, differences)
+    angle = _likeliest_angle(residuals, period) * noisy
+    with_seasons = _residual_sum(*_inverse_filter(residuals, angle), period)
+    without = _residual_sum(*_inverse_filter(differences, angle), 1)
+    degrees = differences.shape[1] - period
+    ratio = floored_ratio(np.maximum(without - with_seasons, 0), with_seasons, without)
+    statistic = ratio * degrees / (period - 1)
+    return statistic, fdtrc(period - 1, degrees, statistic)
