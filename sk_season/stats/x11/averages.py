@@ -1,0 +1,55 @@
+"""What the trend and seasonal filters share. Time runs down the first axis."""
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from sk_season._typing import FloatArray
+
+# What X-13 reports for a ratio of changes whose denominator vanishes.
+UNBOUNDED_RATIO = 999.99
+
+
+def remove(values: FloatArray, part: FloatArray, multiplicative: bool) -> FloatArray:
+    """Take a component out of a series."""
+    return values / part if multiplicative else values - part
+
+
+def absolute_changes(values: FloatArray, multiplicative: bool, lag: int = 1) -> FloatArray:
+    """Size of the changes over ``lag`` steps, relative ones if ``multiplicative``."""
+    changes = values[lag:] - values[:-lag]
+    if multiplicative:
+        changes /= values[:-lag]
+    return np.abs(changes, out=changes)
+
+
+def ratio_of_changes(irregular: FloatArray, smooth: FloatArray) -> FloatArray:
+    """``irregular / smooth``, kept finite where the smooth component stands still."""
+    ratio = np.full(irregular.shape, UNBOUNDED_RATIO)
+    return np.divide(irregular, smooth, out=ratio, where=smooth * UNBOUNDED_RATIO > irregular)
+
+
+def moving_average(
+    values: FloatArray, weights: FloatArray, step: int = 1, out: FloatArray | None = None
+) -> FloatArray:
+    """Weighted sums of values ``step`` apart, wherever the whole window has data."""
+    values = np.ascontiguousarray(values)
+    down, across = values.strides
+    shape = (len(values) - step * (len(weights) - 1), len(weights), values.shape[1])
+    windows = as_strided(values, shape, (down, down * step, across), writeable=False)
+    return np.matmul(weights, windows, out=out)
+
+
+def cycle_average(values: FloatArray, period: int) -> FloatArray:
+    """Centred average over one cycle, which loses ``period // 2`` values at each end."""
+    weights = np.full(period // 2 * 2 + 1, 1 / period)
+    if period % 2 == 0:
+        weights[[0, -1]] /= 2
+    return moving_average(values, weights)
+
+
+def by_cycle(values: FloatArray, period: int) -> FloatArray:
+    """One row per cycle and one column per season and series; zeros complete the last cycle."""
+    length, n_series = values.shape
+    cycles = np.zeros((-(-length // period) * period, n_series), dtype=values.dtype)
+    cycles[:length] = values
+    return cycles.reshape(-1, period * n_series)
