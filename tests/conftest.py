@@ -9,8 +9,8 @@ REFERENCE = Path(__file__).parent / "reference"
 
 @cache
 def _read_reference(name):
-    # Rank tests depend on the last bit, which the default parser can get wrong.
-    return pd.read_csv(REFERENCE / f"{name}.csv.gz", float_precision="round_trip")
+    # Rank tests depend on the last bit, which older pandas parsers can get wrong.
+    return pd.read_csv(REFERENCE / f"{name}.csv.gz", converters={"y": float})
 
 
 @pytest.fixture(scope="session")

@@ -48,8 +48,17 @@ def _deviance(residuals: FloatArray, period: int, angle: FloatArray) -> FloatArr
 
 
 def _likeliest_angle(residuals: FloatArray, period: int) -> FloatArray:
+    """The maximum of the likelihood that an optimiser reaches from θ = 0.
+
+    There is often a second one at θ = -1, which R and statsmodels pass over too.
+    """
     coarse = np.array([_deviance(residuals, period, angle[None]) for angle in _COARSE_ANGLES])
-    best, lowest = _COARSE_ANGLES[coarse.argmin(axis=0)], coarse.min(axis=0)
+    rows, middle = np.arange(len(residuals)), len(coarse) // 2
+    direction = np.where(coarse[middle - 1] < coarse[middle + 1], -1, 1)
+    position = np.full(len(rows), middle)
+    for _ in range(middle):
+        position += direction * (coarse[position + direction, rows] < coarse[position, rows])
+    best, lowest = _COARSE_ANGLES[position], coarse[position, rows]
     step = _COARSE_ANGLES[1] - _COARSE_ANGLES[0]
     for _ in range(_HALVINGS):
         step /= 2
