@@ -17,15 +17,18 @@ def remove(values: FloatArray, part: FloatArray, multiplicative: bool) -> FloatA
 def absolute_changes(values: FloatArray, multiplicative: bool, lag: int = 1) -> FloatArray:
     """Size of the changes over ``lag`` steps, relative ones if ``multiplicative``."""
     changes = values[lag:] - values[:-lag]
+    np.abs(changes, out=changes)
     if multiplicative:
+        # As in X-13, the base keeps its sign, which matters when a trial trend dips below zero.
         changes /= values[:-lag]
-    return np.abs(changes, out=changes)
+    return changes
 
 
 def ratio_of_changes(irregular: FloatArray, smooth: FloatArray) -> FloatArray:
     """``irregular / smooth``, kept finite where the smooth component stands still."""
     ratio = np.full(irregular.shape, UNBOUNDED_RATIO)
-    return np.divide(irregular, smooth, out=ratio, where=smooth * UNBOUNDED_RATIO > irregular)
+    bounded = np.abs(smooth) * UNBOUNDED_RATIO > np.abs(irregular)
+    return np.divide(irregular, smooth, out=ratio, where=bounded)
 
 
 def moving_average(
