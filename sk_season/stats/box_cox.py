@@ -1,0 +1,73 @@
+"""Guerrero's (1993) choice of the Box-Cox power, and the transformation itself."""
+
+import numpy as np
+
+from sk_season._typing import FloatArray
+
+# Numbers that differ by less than this share of their size are the same number, rounded twice.
+ROUNDING = 1e-14
+
+_HIGHEST = 2.0
+_GRID_STEPS = 7
+_NEWTON_STEPS = 7
+
+
+def _ratios(log_spreads: FloatArray, log_means: FloatArray, power: FloatArray) -> FloatArray:
+    """Each cycle's sd / mean^(1 - power), scaled so that the largest is 1."""
+    logs = log_spreads + (power[..., None] - 1) * log_means
+    return np.exp(logs - logs.max(axis=-1, keepdims=True))
+
+
+def _moments(weights: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    total = weights.sum(axis=1)
+    mean = np.vecdot(weights, values) / total
+    return mean, np.vecdot(weights, (values - mean[:, None]) ** 2) / total
+
+
+def guerrero_lambda(values: FloatArray, period: int) -> FloatArray:
+    """The power under which the last whole cycles have the most even spread.
+
+    It lies in [-1, 2], or in [0, 2] for a row that is not positive throughout. Cycles whose mean
+    is negative are left out. The answer is 1 where all powers do equally well.
+    """
+    cycles = values[:, values.shape[1] % period :].reshape(len(values), -1, period)
+    rounding = ROUNDING * np.abs(cycles).max(axis=2)
+    means = cycles.mean(axis=2)
+    deviations = cycles - means[..., None]
+    spreads = np.sqrt(np.vecdot(deviations, deviations) / period)
+    # A mean of zero rounds to either sign, depending on the units: count it as barely positive.
+    means = np.where(np.abs(means) <= rounding, spreads * 2.0**-54, means)
+    usable = (means > 0) & (spreads > rounding)
+    log_means = np.log(means, out=np.zeros_like(means), where=usable)
+    empty = np.where(usable.any(axis=1, keepdims=True), -np.inf, np.zeros_like(means))
+    log_spreads = np.log(spreads, out=empty, where=usable)
+
+    # Σr²/(Σr)² rises with the coefficient of variation. It can have two dips, hence the grid.
+    lowest = np.where(values.min(axis=1) > 0, -1.0, 0.0)
+    step = (_HIGHEST - lowest) / _GRID_STEPS
+    grid = lowest[:, None] + step[:, None] * np.arange(_GRID_STEPS + 1)
+    ratios = _ratios(log_spreads[:, None], log_means[:, None], grid)
+    unevenness = np.vecdot(ratios, ratios) / ratios.sum(axis=2) ** 2
+    indifferent = np.ptp(unevenness, axis=1) <= 1e-11 * unevenness[:, 0]
+    near_best = unevenness <= unevenness.min(axis=1, keepdims=True) * (1 + 1e-13)
+    power = lowest + step * near_best.argmax(axis=1)
+
+    low, high = np.maximum(power - step, lowest), np.minimum(power + step, _HIGHEST)
+    for _ in range(_NEWTON_STEPS):
+        ratios = _ratios(log_spreads, log_means, power)
+        mean, variance = _moments(ratios, log_means)
+        squared_mean, squared_variance = _moments(ratios**2, log_means)
+        slope, curvature = squared_mean - mean, 2 * squared_variance - variance
+        low, high = np.where(slope < 0, power, low), np.where(slope > 0, power, high)
+        newton = power - slope / np.maximum(curvature, 1e-30)
+        power = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
+    return np.where(indifferent, 1.0, power)
+
+
+def box_cox(values: FloatArray, power: FloatArray) -> FloatArray:
+    """Box-Cox transformation of positive rows, each in the unit that rules out overflow."""
+    unit = np.where(power > 0, values.max(axis=1), values.min(axis=1))
+    logs = np.log(values) - np.log(unit)[:, None]
+    # So small a power gives the logarithm to the last digit.
+    power = np.where(np.abs(power) < 1e-30, -1e-30, power)[:, None]
+    return np.expm1(power * logs) / power
