@@ -1,0 +1,169 @@
+"""Sutradhar, Dagum and Solomon's F tests of seasons and years under moving-average errors."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+import numpy as np
+from scipy.fft import idctn
+from scipy.special import betainc, betaincinv
+
+from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.stats.anova import floored_ratio
+from sk_season.stats.autocorrelation import centre
+from sk_season.stats.quadratic_forms import exact_tail
+from sk_season.stats.two_way_errors import (
+    ErrorFit,
+    autocovariances,
+    coefficient_variances,
+    cosine_table,
+    covariance_lags,
+)
+
+# Eigenvalues cost the cube of the size, so a larger table is split into its three parts.
+_LARGEST_EXACT_TABLE = 1100
+_LARGEST_EXACT_PART = 200
+_CHUNK_CELLS = 2_000_000
+# A form needs weights of both signs; this F has a p-value of 1 to six decimals.
+_SMALLEST_F = 1e-12
+_SMALLEST_PVALUE = 1e-150
+_SEASONS, _YEARS, _RESIDUALS = 1, 2, 3
+
+
+def _parts(years: int, period: int) -> IntArray:
+    """The part of the analysis of variance that each cosine coefficient belongs to."""
+    return (_YEARS * (np.arange(years)[:, None] > 0) + _SEASONS * (np.arange(period) > 0)).ravel()
+
+
+def _mean_squares(squares: FloatArray) -> FloatArray:
+    """Means over the seasons, years and residuals of a cosine table, shape (n_series, 3)."""
+    parts = squares[:, :1, 1:], squares[:, 1:, :1], squares[:, 1:, 1:]
+    return np.column_stack([part.mean(axis=(1, 2)) for part in parts])
+
+
+def expected_mean_squares(
+    parameters: FloatArray, order: tuple[int, int], years: int, period: int
+) -> FloatArray:
+    """The paper's C2 (seasons), C1 (years) and C3 (residuals), shape (n_series, 3)."""
+    loadings = coefficient_variances(covariance_lags(order, period), years, period)
+    return autocovariances(parameters, order) @ _mean_squares(loadings)
+
+
+def _lag_products(chosen: BoolArray, lags: IntArray, period: int) -> FloatArray:
+    """Covariance of the chosen cosine coefficients per unit autocovariance at each of ±lags."""
+    length = len(chosen)
+    units = (np.flatnonzero(chosen)[:, None] == np.arange(length)).astype(float)
+    tables = idctn(units.reshape(len(units), -1, period), axes=(1, 2), norm="ortho")
+    vectors = tables.reshape(units.shape)
+    distinct, places = np.unique(np.minimum(lags, length), return_inverse=True)
+    products = np.array([vectors[:, lag:] @ vectors[:, : length - lag].T for lag in distinct])
+    return ((products + products.mT) / 2)[places]
+
+
+@lru_cache(maxsize=2)
+def _halves(order: tuple[int, int], years: int, period: int) -> list[tuple[IntArray, FloatArray]]:
+    """Parts and `_lag_products` of the even and of the odd cosines.
+
+    Reversing time changes nothing, so the two sets are independent of each other.
+    """
+    parts, lags = _parts(years, period), covariance_lags(order, period)
+    parity = (np.arange(years)[:, None] + np.arange(period)).ravel() % 2
+    halves = [(parity == side) & (parts > 0) for side in (0, 1)]
+    return [(parts[half], _lag_products(half, lags, period)) for half in halves]
+
+
+def _exact_weights(
+    covariances: FloatArray, order: tuple[int, int], forms: FloatArray, years: int, period: int
+) -> Iterator[FloatArray]:
+    """Eigenvalues of each quadratic form times the covariance, for a few series at a time."""
+    chunk = max(_CHUNK_CELLS // (years * period) ** 2, 1)
+    for start in range(0, len(forms), chunk):
+        rows, weights = slice(start, start + chunk), []
+        for parts, product in _halves(order, years, period):
+            root = np.linalg.cholesky(np.tensordot(covariances[rows], product, 1))[:, None]
+            diagonal = forms[rows][:, :, parts, None]
+            weights.append(np.linalg.eigvalsh(root.mT @ (diagonal * root)))
+        yield np.concatenate(weights, axis=2)
+
+
+def _split_weights(
+    covariances: FloatArray, order: tuple[int, int], forms: FloatArray, years: int, period: int
+) -> Iterator[FloatArray]:
+    """`_exact_weights` for a large table, whose three parts are nearly uncorrelated.
+
+    So are the coefficients within a part, unless they are few.
+    """
+    size, parts, lags = years * period, _parts(years, period), covariance_lags(order, period)
+    loadings = coefficient_variances(lags, years, period).reshape(len(lags), size)
+    tested = [parts == part for part in (_SEASONS, _YEARS)]
+    small = [chosen for chosen in tested if chosen.sum() <= _LARGEST_EXACT_PART]
+    products = [_lag_products(chosen, lags, period) for chosen in small]
+    chunk = max(_CHUNK_CELLS // (4 * size + _LARGEST_EXACT_PART**2), 1)
+    for start in range(0, len(forms), chunk):
+        rows = slice(start, start + chunk)
+        variances = covariances[rows] @ loadings
+        for chosen, product in zip(small, products, strict=True):
+            variances[:, chosen] = np.linalg.eigvalsh(np.tensordot(covariances[rows], product, 1))
+        yield variances[:, None] * forms[rows][:, :, parts]
+
+
+def _degrees(years: int, period: int) -> IntArray:
+    return np.array([period - 1, years - 1, (period - 1) * (years - 1)])
+
+
+def modified_f_pvalues(
+    statistics: FloatArray,
+    parameters: FloatArray,
+    order: tuple[int, int],
+    years: int,
+    period: int,
+    tail: Callable[[FloatArray], FloatArray] = exact_tail,
+) -> FloatArray:
+    """P-values of the modified F of seasons and of years, both of shape (n_series, 2)."""
+    scales = 1 / (_degrees(years, period) * expected_mean_squares(parameters, order, years, period))
+    # F exceeds f if the tested part's scaled sum of squares exceeds f times the residuals'.
+    forms = np.zeros((len(statistics), 2, 4))
+    forms[:, [0, 1], [_SEASONS, _YEARS]] = scales[:, :2]
+    forms[:, :, _RESIDUALS] = -np.maximum(statistics, _SMALLEST_F) * scales[:, 2:]
+    weigh = _exact_weights if years * period <= _LARGEST_EXACT_TABLE else _split_weights
+    chunks = weigh(autocovariances(parameters, order), order, forms, years, period)
+    return np.concatenate([tail(w.reshape(-1, w.shape[2])) for w in chunks]).reshape(-1, 2)
+
+
+def _allow_for_estimation(
+    pvalues: FloatArray, fit: ErrorFit, years: int, period: int
+) -> FloatArray:
+    """Average the p-values over the corrections that plausible parameters would have made.
+
+    Taking the estimates for the truth rejects up to three times too often in ten years of data.
+    Each p-value is turned into the ordinary F that has it, which is then corrected anew.
+    """
+    points, weights = fit.plausible_parameters()
+    every = np.concatenate([fit.parameters[None], points])
+    expected = expected_mean_squares(every.reshape(-1, every.shape[2]), fit.order, years, period)
+    corrections = (expected[:, 2:] / expected[:, :2]).reshape(len(every), -1, 2)
+    tested, residual = np.split(_degrees(years, period) / 2, [2])
+    share = betaincinv(residual, tested, np.maximum(pvalues, _SMALLEST_PVALUE))
+    shares = share / (share + (1 - share) * corrections[1:] / corrections[0])
+    return np.minimum((weights[:, :, None] * betainc(residual, tested, shares)).sum(axis=0), 1)
+
+
+def modified_f(
+    values: FloatArray,
+    period: int,
+    order: tuple[int, int],
+    given: FloatArray,
+    tail: Callable[[FloatArray], FloatArray] = exact_tail,
+) -> tuple[FloatArray, FloatArray]:
+    """Modified F of seasons and of years, and their p-values; both have shape (n_series, 2).
+
+    ``values`` holds whole years. ``given`` holds (θ1, ..., Θ1, ...), with NaN for "estimate".
+    """
+    table = cosine_table(centre(values), period)
+    years = table.shape[1]
+    fit = ErrorFit(table, order, given)
+    squares = _mean_squares(table**2) / expected_mean_squares(fit.parameters, order, years, period)
+    statistics = floored_ratio(squares[:, :2], squares[:, 2:], squares.sum(axis=1, keepdims=True))
+    pvalues = modified_f_pvalues(statistics, fit.parameters, order, years, period, tail)
+    if fit.free.any():
+        pvalues = _allow_for_estimation(pvalues, fit, years, period)
+    return statistics, pvalues
