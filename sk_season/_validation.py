@@ -38,3 +38,9 @@ def check_level(name: str, value: object) -> None:
         raise TypeError(message)
     if not 0 < float(value) < 1:
         raise ValueError(message)
+
+
+def check_n_jobs(value: object) -> None:
+    """Raise unless ``value`` is a number of joblib workers."""
+    if value is not None and (not isinstance(value, Integral) or value == 0):
+        raise ValueError(f"n_jobs must be a number of workers, -1 for all, or None; got {value!r}.")

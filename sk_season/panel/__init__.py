@@ -1,0 +1,28 @@
+"""The only layer that knows pandas layouts, dates, gaps and padding."""
+
+from sk_season.panel._blocks import MIN_CYCLES, ROUNDING, Block, split_into_blocks
+from sk_season.panel._calendar import Calendar, IrregularDatesError, read_calendar
+from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
+from sk_season.panel._layouts import as_panel, read_any, read_one, read_rows
+from sk_season.panel._panel import Panel, PanelStream, with_periods
+from sk_season.panel._parallel import map_panel
+
+__all__ = [
+    "MAX_GAP_SHARE",
+    "MIN_CYCLES",
+    "ROUNDING",
+    "Block",
+    "Calendar",
+    "IrregularDatesError",
+    "Panel",
+    "PanelStream",
+    "as_panel",
+    "fill_gaps",
+    "map_panel",
+    "read_any",
+    "read_calendar",
+    "read_one",
+    "read_rows",
+    "split_into_blocks",
+    "with_periods",
+]

@@ -1,0 +1,150 @@
+"""Sort a panel into blocks that the batched statistics can take, and series that they cannot."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
+from sk_season.panel._panel import FAULTS, Panel
+from sk_season.panel._values import label_at
+
+MIN_CYCLES = 3
+# Variation below this, in values scaled to about 1, is floating-point rounding.
+ROUNDING = 1e-14
+# Values per block: small enough for a block's temporary arrays to stay in the processor's cache.
+_BLOCK_SIZE = 2**16
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Series of one length and period, with their gaps filled.
+
+    Each row of ``values`` is scaled below 1 by a power of two. That is exact, so ties survive it,
+    and no units can overflow. ``first_season`` is each row's first calendar season, from 0.
+    """
+
+    values: FloatArray
+    period: int
+    first_season: IntArray
+    _memo: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, values: FloatArray, period: int, first_season: int = 0) -> "Block":
+        """A block of complete series in any units."""
+        scaled = _scale(values, abs(values).max(axis=1))
+        return cls(scaled, period, np.full(len(values), first_season))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def length(self) -> int:
+        return self.values.shape[1]
+
+    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute a result once for all the transformers that see this block. Do not change it."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return self._memo[key]
+
+    def take(self, keep: BoolArray) -> "Block":
+        if keep.all():
+            return self
+        return self.shared(
+            ("take", keep.tobytes()),
+            lambda: Block(self.values[keep], self.period, self.first_season[keep]),
+        )
+
+    def is_positive(self) -> BoolArray:
+        return self.shared("positive", lambda: self.values.min(axis=1) > 0)
+
+    def logged(self) -> "Block":
+        """Logarithms relative to each row's largest value, so that they have no units."""
+
+        def compute() -> Block:
+            logs = np.log(self.values / self.values.max(axis=1, keepdims=True))
+            scaled = _scale(logs, np.maximum(-logs.min(axis=1), 0.5))
+            return Block(scaled, self.period, self.first_season)
+
+        return self.shared("logged", compute)
+
+    def differences(self, order: int = 1) -> FloatArray:
+        """Differences; a straight line's rounding errors, which can repeat, become zeros."""
+
+        def compute() -> FloatArray:
+            differences = np.diff(self.values, order, axis=1)
+            # Three values rule out most rows without a pass over all of them.
+            rows = np.flatnonzero(np.ptp(differences[:, :3], axis=1) <= ROUNDING)
+            differences[rows[np.ptp(differences[rows], axis=1) <= ROUNDING]] = 0
+            return differences
+
+        return self.shared(("differences", order), compute) if order else self.values
+
+
+def _scale(values: FloatArray, largest: FloatArray) -> FloatArray:
+    return values * np.ldexp(1.0, -np.maximum(np.frexp(largest)[1], -1000))[:, None]
+
+
+def split_into_blocks(panel: Panel, reasons: NDArray[Any]) -> Iterator[tuple[IntArray, Block]]:
+    """Yield blocks with their row numbers. Why a row is in none is written to ``reasons``."""
+    lengths, periods = panel.lengths, panel.periods
+    _screen_shapes(panel, reasons)
+    usable = np.flatnonzero(reasons == "")
+    usable = usable[np.lexsort((lengths[usable], periods[usable]))]
+    changes = np.flatnonzero(np.diff(lengths[usable]) | np.diff(periods[usable])) + 1
+    for alike in np.split(usable, changes) if len(usable) else ():
+        length, period = int(lengths[alike[0]]), int(periods[alike[0]])
+        n_blocks = min(-(-len(alike) * length // _BLOCK_SIZE), len(alike))
+        for rows in np.array_split(alike, n_blocks):
+            values, rows = _screen_values(_gather(panel, rows, length), rows, reasons)
+            if len(rows):
+                yield rows, Block(values, period, panel._facts["position"][rows] % period)
+
+
+def _gather(panel: Panel, rows: IntArray, length: int) -> FloatArray:
+    firsts = panel._offsets[rows]
+    if rows[-1] - rows[0] == len(rows) - 1:
+        return panel._values[firsts[0] : firsts[-1] + length].reshape(-1, length)
+    return np.lib.stride_tricks.sliding_window_view(panel._values, length)[firsts]
+
+
+def _screen_shapes(panel: Panel, reasons: NDArray[Any]) -> None:
+    lengths, periods, faults = panel.lengths, panel.periods, panel._facts["fault"]
+    unknown = (periods == 0) & (lengths > 1) & (faults == 0) & (reasons == "")
+    if unknown.any():
+        raise ValueError(
+            f"Series {label_at(panel.ids, int(unknown.argmax()))!r} has no dates to read its "
+            "period from. Pass period=, such as 12 for monthly data."
+        )
+    too_short = lengths < MIN_CYCLES * np.maximum(periods, 1)
+    for period in np.unique(periods[too_short]):
+        needed = f", which is {MIN_CYCLES * period} values" if period > 1 else ""
+        reasons[too_short & (periods == period)] = f"too short: needs three cycles{needed}"
+    reasons[periods == 1] = "annual or sparser dates have no seasons"
+    reasons[lengths == 0] = "empty: no values"
+    reasons[faults > 0] = np.array(FAULTS, dtype=object)[faults[faults > 0]]
+
+
+def _screen_values(
+    values: FloatArray, rows: IntArray, reasons: NDArray[Any]
+) -> tuple[FloatArray, IntArray]:
+    highest, lowest = values.max(axis=1), values.min(axis=1)
+    has_gaps = np.isnan(highest)
+    too_gappy = np.zeros(len(rows), dtype=bool)
+    if has_gaps.any():
+        highest, lowest = np.nanmax(values, axis=1), np.nanmin(values, axis=1)
+        too_gappy = np.isnan(values).sum(axis=1) / values.shape[1] > MAX_GAP_SHARE
+    largest = np.maximum(highest, -lowest)
+    constant = highest / 2 - lowest / 2 <= ROUNDING * largest / 2
+    values = _scale(values, largest)
+    if constant.any() or too_gappy.any():
+        reasons[rows[constant]] = "constant"
+        reasons[rows[too_gappy]] = "more than 10% gaps"
+        values, rows = values[~(constant | too_gappy)], rows[~(constant | too_gappy)]
+    return fill_gaps(values) if has_gaps.any() else values, rows

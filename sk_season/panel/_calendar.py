@@ -1,0 +1,130 @@
+"""Read a period, and each date's place in the cycle, from dates that carry no ``freq``."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sk_season._typing import IntArray
+
+DAYS_PER_YEAR = 365.25
+_DAY = 86_400_000_000  # microseconds
+_MONTH = _DAY * DAYS_PER_YEAR / 12
+
+
+class IrregularDatesError(ValueError):
+    """The dates do not lie on an even grid."""
+
+    def __init__(self, message: str = "dates are not evenly spaced") -> None:
+        super().__init__(message)
+
+
+class Times(NamedTuple):
+    """Dates as microseconds since 1970, or plain counts where ``dated`` is false."""
+
+    elapsed: IntArray
+    wall_clock: IntArray
+    dated: bool
+
+    def take(self, rows: IntArray | slice) -> "Times":
+        elapsed = self.elapsed[rows]
+        wall_clock = elapsed if self.wall_clock is self.elapsed else self.wall_clock[rows]
+        return Times(elapsed, wall_clock, self.dated)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The grid that some dates lie on.
+
+    ``positions`` numbers the grid's steps, so a jump is a gap; for months, quarters and
+    half-years, ``positions % period`` is the calendar season. ``period`` is 1 for annual dates
+    and 0 where the dates cannot tell. ``step_days`` is the mean length of a step.
+    """
+
+    period: int
+    step_days: float
+    positions: IntArray
+
+
+def as_times(labels: pd.Index) -> Times:
+    """Convert a DatetimeIndex, a PeriodIndex or whole numbers."""
+    if isinstance(labels, pd.PeriodIndex):
+        labels = labels.to_timestamp()
+    if not isinstance(labels, pd.DatetimeIndex):
+        counts = labels.to_numpy(dtype=np.int64)
+        return Times(counts, counts, dated=False)
+    labels = labels.as_unit("us")
+    elapsed = labels.asi8
+    return Times(elapsed, elapsed if labels.tz is None else labels.tz_localize(None).asi8, True)
+
+
+def read_calendar(dates: pd.Index) -> Calendar:
+    """Find the grid of sorted, distinct dates, or raise `IrregularDatesError`."""
+    return find_calendar(as_times(dates))
+
+
+def find_calendar(times: Times) -> Calendar:
+    """`read_calendar`, for dates that are already converted."""
+    if len(times.elapsed) < 2:
+        return Calendar(0, np.nan, np.zeros(len(times.elapsed), dtype=np.int64))
+    steps = np.diff(times.elapsed)
+    usual = _lower_median(steps)
+    if not times.dated:
+        return Calendar(0, np.nan, _count_steps(times.elapsed, usual))
+    if usual < 0.9 * _DAY:
+        return _within_days(times, usual)
+    if usual < 1.5 * _DAY:
+        return _daily(times)
+    four_weekly = len(steps) > 2 and not np.any(np.rint(steps / _DAY) % 28)
+    if usual < 26 * _DAY or four_weekly:
+        positions = _count_steps(times.elapsed, usual)
+        step_days = float(steps.sum() / positions[-1] / _DAY)
+        return Calendar(max(round(DAYS_PER_YEAR / step_days), 1), step_days, positions)
+    return _by_months(times, round(usual / _MONTH))
+
+
+def _lower_median(steps: IntArray) -> int:
+    middle = (len(steps) - 1) // 2
+    return int(np.partition(steps, middle)[middle])
+
+
+def _count_steps(ticks: IntArray, step: float) -> IntArray:
+    """Positions from 0, allowing for a few dates that a holiday or a clock change has moved."""
+    exact = np.diff(ticks) / step
+    whole = np.rint(exact)
+    if whole.min() < 1 or np.mean(abs(exact - whole) > 0.3) > 0.1:
+        raise IrregularDatesError
+    return np.concatenate([[0], np.cumsum(whole.astype(np.int64))])
+
+
+def _units_or_steps(units: IntArray, ticks: IntArray, step: float) -> IntArray:
+    """Calendar units, unless dates that hover around a boundary make two of them collide."""
+    return units if np.diff(units).all() else units[0] + _count_steps(ticks, step)
+
+
+def _within_days(times: Times, usual: int) -> Calendar:
+    # Elapsed time has neither a gap nor a repeat when clocks change, so it is tried first.
+    try:
+        ticks, positions = times.elapsed, _count_steps(times.elapsed, usual)
+    except IrregularDatesError:
+        ticks, positions = times.wall_clock, _count_steps(times.wall_clock, usual)
+    step_days = float((ticks[-1] - ticks[0]) / positions[-1] / _DAY)
+    return Calendar(round(1 / step_days), step_days, positions)
+
+
+def _daily(times: Times) -> Calendar:
+    days = _units_or_steps(times.wall_clock // _DAY, times.elapsed, _DAY)
+    is_open = np.bincount(days % 7, minlength=7) > 0
+    if days[-1] - days[0] < 14:
+        is_open[:] = True
+    # Weekdays that never occur are closed days, not gaps.
+    period = int(is_open.sum())
+    return Calendar(period, 7 / period, days // 7 * period + (np.cumsum(is_open) - 1)[days % 7])
+
+
+def _by_months(times: Times, months_per_step: int) -> Calendar:
+    months = times.wall_clock.view("M8[us]").astype("M8[M]").view(np.int64)
+    positions = _units_or_steps(months // months_per_step, times.elapsed, months_per_step * _MONTH)
+    period = 1 if 12 % months_per_step else 12 // months_per_step
+    return Calendar(period, months_per_step * DAYS_PER_YEAR / 12, positions)

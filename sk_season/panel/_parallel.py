@@ -1,0 +1,70 @@
+"""Spread work over a panel in tasks of bounded size, through joblib."""
+
+from collections.abc import Callable, Iterator
+from itertools import chain, islice, pairwise
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
+from numpy.typing import NDArray
+
+from sk_season._typing import IntArray
+from sk_season.panel._panel import Panel, PanelStream
+
+# Values converted at a time, and values sent to a worker at a time.
+PIECE_SIZE = 2**22
+_TASK_SIZE = 2**19
+
+Columns = tuple[NDArray[Any], ...]
+
+
+def cut_by_size(lengths: IntArray, size: int) -> list[slice]:
+    """Cut series into runs of about ``size`` values."""
+    run_numbers = (np.cumsum(lengths) - lengths) // size
+    cuts = [*np.flatnonzero(np.diff(run_numbers, prepend=-1)).tolist(), len(lengths)]
+    return [slice(first, stop) for first, stop in pairwise(cuts)]
+
+
+def _tasks(stream: PanelStream) -> Iterator[tuple[IntArray, Panel]]:
+    first_row = 0
+    for piece in stream.pieces:
+        # Series of one shape travel together, so that a ragged panel still makes large blocks.
+        order = np.lexsort((piece.lengths, piece.periods))
+        for run in cut_by_size(piece.lengths[order], _TASK_SIZE):
+            yield first_row + order[run], piece._take(order[run])
+        first_row += len(piece)
+
+
+def _run(work: Callable[[Panel], Columns], rows: IntArray, task: Panel) -> tuple[IntArray, Columns]:
+    return rows, work(task)
+
+
+def map_panel(
+    work: Callable[[Panel], Columns],
+    stream: PanelStream,
+    n_jobs: int | None = None,
+    on_progress: Callable[[int], object] | None = None,
+) -> Columns:
+    """Apply ``work``, which returns arrays with a row per series, and put the rows in order."""
+    if not len(stream.ids):
+        return work(stream.collect())
+    tasks = _tasks(stream)
+    first_tasks = list(islice(tasks, 2))
+    tasks = chain(first_tasks, tasks)
+    if len(first_tasks) == 1 or effective_n_jobs(n_jobs) == 1:
+        results = (_run(work, *task) for task in tasks)
+    else:
+        # Tasks are used once, so memory-mapping them would only add disk traffic.
+        parallel = Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None)
+        results = parallel(delayed(_run)(work, *task) for task in tasks)
+
+    outputs: Columns = ()
+    for rows, parts in results:
+        outputs = outputs or tuple(
+            np.empty((len(stream.ids), *part.shape[1:]), part.dtype) for part in parts
+        )
+        for output, part in zip(outputs, parts, strict=True):
+            output[rows] = part
+        if on_progress:
+            on_progress(len(rows))
+    return outputs

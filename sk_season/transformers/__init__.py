@@ -1,0 +1,1 @@
+"""Transformers that describe series: one series per row in, named columns out."""

@@ -1,0 +1,157 @@
+"""Finite-sample p-values and critical values, from a test's simulated null distribution.
+
+The null is simulated at a fixed ladder of lengths and interpolated between them. A panel with
+hundreds of lengths therefore needs few simulations, and no answer depends on the rest of the batch.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import expit
+
+from sk_season._typing import FloatArray, IntArray
+from sk_season._validation import check_integer, check_level
+from sk_season.panel import MIN_CYCLES, Block
+
+if TYPE_CHECKING:
+    from sk_season.transformers._base import SeasonalityTest
+
+N_SIMULATIONS = 20_000
+# Long series get fewer simulations, down to this many, so that one rung takes seconds at most.
+_FEWEST_SIMULATIONS = 2_000
+_VALUES_PER_RUNG = 6_000_000
+# The upper-tail probabilities at which a null is kept: from 0.9999 down to 0.0001.
+TAIL_PROBABILITIES = expit(np.linspace(9.21, -9.21, 185))
+# In cycles. Short series get close rungs, because their nulls change with every value.
+_LADDER = np.concatenate([np.arange(36, 96) / 12, np.rint(8 * 2 ** (np.arange(60) / 3))])
+
+
+def rungs(period: int) -> IntArray:
+    """The lengths at which nulls are simulated."""
+    return np.unique(np.rint(_LADDER * period).astype(np.int64))
+
+
+def null_blocks(
+    test: "SeasonalityTest", period: int, length: int, first_season: int, n_series: int
+) -> Iterator[Block]:
+    """Seeded series from the test's null."""
+    rng = np.random.default_rng([period, length, first_season])
+    per_block = max(2**16 // length, 1)
+    for done in range(0, n_series, per_block):
+        series = test._null_series(rng, min(per_block, n_series - done), length, period)
+        yield Block.of(series, period, first_season)
+
+
+def null_quantiles(test: "SeasonalityTest", statistics: FloatArray) -> FloatArray:
+    """Quantiles at `TAIL_PROBABILITIES`, of statistics signed so that large values reject."""
+    return np.nanquantile(_signed(test, statistics), 1 - TAIL_PROBABILITIES)
+
+
+def _signed(test: "SeasonalityTest", statistic: Any) -> Any:
+    return -statistic if test._rejects_when_small else statistic
+
+
+def _n_simulations(length: int) -> int:
+    return int(np.clip(_VALUES_PER_RUNG // length, _FEWEST_SIMULATIONS, N_SIMULATIONS))
+
+
+@lru_cache(maxsize=4096)
+def _cached_null(
+    kind: type, settings: tuple[tuple[str, Any], ...], period: int, length: int, first_season: int
+) -> FloatArray | None:
+    """The null at one length, or None if the test cannot take series that short."""
+    test = kind(**dict(settings))
+    stored = test._stored_null(period, length, first_season)
+    if stored is not None:
+        return stored
+    if _obstacle(test, period, length):
+        return None
+    blocks = null_blocks(test, period, length, first_season, _n_simulations(length))
+    return null_quantiles(test, np.concatenate([test._test(block)[0] for block in blocks]))
+
+
+def _obstacle(test: "SeasonalityTest", period: int, length: int) -> str:
+    sample = Block.of(test._null_series(np.random.default_rng(0), 1, length, period), period)
+    return next((reason for reason, blocked in test._obstacles(sample) if np.any(blocked)), "")
+
+
+def _interpolated_null(
+    test: "SeasonalityTest", period: int, length: int, first_season: int
+) -> FloatArray:
+    settings = tuple(
+        (name, tuple(value) if isinstance(value, list | np.ndarray) else value)
+        for name, value in test.get_params(deep=False).items()
+        if name not in ("period", "log", "n_jobs", "pvalues")
+    )
+
+    def null_at(length: int) -> Any:
+        return _cached_null(type(test), settings, period, int(length), first_season)
+
+    ladder = rungs(period)
+    upper = np.searchsorted(ladder, length)
+    if ladder[upper] == length or (below := null_at(ladder[upper - 1])) is None:
+        return null_at(length)
+    if (above := null_at(ladder[upper])) is None:
+        return null_at(length)
+    share = np.log(length / ladder[upper - 1]) / np.log(ladder[upper] / ladder[upper - 1])
+    return below + share * (above - below)
+
+
+def simulated_pvalues(test: "SeasonalityTest", block: Block, statistic: FloatArray) -> FloatArray:
+    """The null's chance of a statistic at least as extreme, no smaller than can be resolved."""
+    pvalues = np.empty(len(block))
+    first_seasons = test._null_first_seasons(block)
+    for first_season in np.unique(first_seasons):
+        rows = first_seasons == first_season
+        quantiles = _interpolated_null(test, block.period, block.length, int(first_season))
+        # A discrete statistic that equals a quantile must count that whole atom as extreme.
+        observed = _signed(test, statistic[rows])
+        observed = observed - 1e-9 * (abs(observed) + 1e-9)
+        pvalues[rows] = np.interp(observed, quantiles, TAIL_PROBABILITIES, left=1.0)
+    return np.maximum(pvalues, 1 / _n_simulations(block.length))
+
+
+def critical_value(
+    test: "SeasonalityTest", period: int, n_obs: int, *, alpha: float = 0.05
+) -> float:
+    """Finite-sample critical value of a test, by simulation.
+
+    The null is a Gaussian random walk, as in Cornwall and Chen (2019); unit-root tests use their
+    own. The series starts in the first season of a year.
+
+    Parameters
+    ----------
+    test : transformer
+        Any of the tests, with its options: ``QSTest()``, ``M7Test(si="moving_average")``.
+    period : int
+        Values per cycle.
+    n_obs : int
+        Length of the series, before any differencing.
+    alpha : float, default=0.05
+        Significance level, from 0.001 to 0.999.
+
+    Returns
+    -------
+    float
+        The test rejects above this value; M7, Dickey's test and OCSB reject below it.
+
+    Examples
+    --------
+    >>> from sk_season import QSTest, critical_value
+    >>> 3.4 < critical_value(QSTest(), period=12, n_obs=240) < 3.9  # chi-squared says 5.99
+    True
+    """
+    if isinstance(test, type) or not hasattr(test, "_test"):
+        raise TypeError(f"test must be one of the tests, such as QSTest(); got {test!r}.")
+    test._check_parameters()
+    check_integer("period", period, 2)
+    check_integer("n_obs", n_obs, MIN_CYCLES * period)
+    check_level("alpha", alpha)
+    if not 0.001 <= alpha <= 0.999:
+        raise ValueError(f"Simulation resolves alpha from 0.001 to 0.999; got {alpha}.")
+    if reason := _obstacle(test, period, n_obs):
+        raise ValueError(f"{test!r} cannot take {n_obs} values of period {period}: {reason}.")
+    quantiles = _interpolated_null(test, period, n_obs, 0)
+    return float(_signed(test, np.interp(-alpha, -TAIL_PROBABILITIES, quantiles)))

@@ -1,0 +1,40 @@
+"""A FeatureUnion that does its members' common work once."""
+
+from typing import Any
+
+from sklearn.pipeline import FeatureUnion
+
+from sk_season.transformers._base import SeriesTransformer, transform_together
+
+
+class SeriesUnion(FeatureUnion):
+    """A `FeatureUnion` whose members share one conversion, one X-11 run and one warning.
+
+    ``n_jobs`` spreads the series, not the members. With weights or a member from another library
+    it behaves as any `FeatureUnion`.
+    """
+
+    def _own_members(self) -> list[SeriesTransformer] | None:
+        members = [member for _, member in self.transformer_list if member != "drop"]
+        all_ours = all(isinstance(member, SeriesTransformer) for member in members)
+        return members if members and all_ours and not self.transformer_weights else None
+
+    def fit(self, X: Any, y: Any = None, **params: Any) -> "SeriesUnion":
+        members = self._own_members()
+        if members is None:
+            return super().fit(X, y, **params)
+        for member in members:
+            member.fit(X, y)
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None, **params: Any) -> Any:
+        if self._own_members() is None:
+            return super().fit_transform(X, y, **params)
+        return self.fit(X, y).transform(X)
+
+    def transform(self, X: Any, **params: Any) -> Any:
+        members = self._own_members()
+        if members is None:
+            return super().transform(X, **params)
+        requested = [self.n_jobs, *(member.n_jobs for member in members)]
+        return transform_together(self, members, X, next(filter(None, requested), None))
