@@ -23,6 +23,8 @@ NAMES = ("guerrero_lambda", *(f"{part}_{name}" for part in ("level", "diff") for
 _FILTER_ERROR = 1e-10
 # A regressor or residual this much smaller than it began is zero, as in R's lm.
 _COLLINEAR = 1e-7
+# Values this share of the spread apart are equal ones that passed through some arithmetic.
+_TIE = 1e-9
 
 
 def _spread(centred: FloatArray) -> FloatArray:
@@ -126,17 +128,20 @@ def _measures(
         _strength(seasonal, remainder, floor),
         *shape,
         hurst(both[: len(values)]),
-        lyapunov(values, period, noise),
+        lyapunov(values, period, noise + _TIE * _spread(centre(values))),
         *remainder_shape,
     ]
 
 
-def characteristics(values: FloatArray, period: int, *, stabilise: bool = True) -> FloatArray:
+def characteristics(
+    values: FloatArray, period: int, *, stabilise: bool = True, resolution: float = 0.0
+) -> FloatArray:
     """The measures named in ``NAMES`` for rows of three cycles or more, one row per series.
 
     With ``stabilise``, the levels of a positive row are Box-Cox transformed before STL.
+    ``resolution`` is a known rounding error, as logarithms inherit from the original values.
     """
-    noise = ROUNDING * np.abs(values).max(axis=1, keepdims=True)
+    noise = np.maximum(ROUNDING * np.abs(values).max(axis=1, keepdims=True), resolution)
     power = guerrero_lambda(values, period)
     stabilised, stabilised_noise = values, noise
     positive = values.min(axis=1) > 0
