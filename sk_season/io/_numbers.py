@@ -1,0 +1,92 @@
+"""Read one cell as a number, under either decimal mark."""
+
+import math
+import re
+import unicodedata
+from enum import IntEnum
+from typing import NamedTuple
+
+from sk_season.io._words import SUPERSCRIPTS
+
+
+class Kind(IntEnum):
+    """What a cell holds."""
+
+    EMPTY = 0
+    MISSING = 1  # a mark such as ".." or "n/a"
+    FLAG = 2  # a letter or two, beside a value or in its place
+    NUMBER = 3
+    TEXT = 4
+
+
+class Reading(NamedTuple):
+    """A cell's value if the decimal mark is a point, and if it is a comma; NaN if impossible."""
+
+    kind: Kind
+    point: float = math.nan
+    comma: float = math.nan
+    flag: str = ""
+
+
+BRACKETED = "(...)"
+
+_MISSING = re.compile(
+    r"[-‐–—−.…:/*?_·•]+|:\s*[@|]?[a-z]{1,4}(\s*[@|][a-z])?|[(\[<]?(n[./]?\s?[adcvs]\.?|n\.?a\.?n"
+    r"|nat|null|none|nil|missing|not available|k\.\s?a\.|s\.?o\.|-)[)\]>]?|\\n|-nan"
+    r"|#(n/a( n/a)?|na|nv|n/d|n/b|div/0!|value!|wert!|valeur!|ref!|bezug!|num!|null!|name\?)",
+    re.IGNORECASE,
+)
+# No k, m or bn: those letters would multiply the value.
+_FLAG = (
+    r"(?!bn$|inf$)[bcdefinprsuvz]{1,3}|[A-FPR]|\([A-Za-z]{1,2}\)|\[[A-Za-z]{1,3}\]|[*†‡]{1,3}"
+    r"|\[(?:note )?[0-9]{1,2}\]|[a-z]?\s?[@|][A-Z]"
+)
+_FLAG_ALONE = re.compile(rf"[A-Za-z]|{_FLAG}")
+_DECORATED = re.compile(
+    r"(?P<open>\()?(?P<sign>[-+])?\s?(?:(?:R|US|A|C)?[$€£¥]\s?)?(?P<inner_sign>-)?"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<exponent>[eE][-+]?[0-9]{1,3})?"
+    rf"(?P<last_sign>-)?\s?[%$€£¥]?(?P<close>\))?\s*(?P<flag>{_FLAG})?"
+)
+_SIGNS = str.maketrans("−–‐’", "---'")
+_DIGITS = {
+    # Thousands come in groups of three, or in the Indian groups of two before the last three.
+    ".": re.compile(r"([1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3}|\d*)(\.\d*)?"),
+    ",": re.compile(r"([1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*|\d*)(,\d*)?"),
+}
+
+
+def _value(digits: str, exponent: str, decimal: str) -> float:
+    if not _DIGITS[decimal].fullmatch(digits):
+        return math.nan
+    whole, _, fraction = digits.partition(decimal)
+    if exponent and whole and not whole.isdigit():
+        return math.nan
+    value = float(f"{re.sub(r'[^0-9]', '', whole)}.{fraction}{exponent}")
+    return value if math.isfinite(value) else math.nan
+
+
+def read_number(text: str) -> Reading:
+    """Classify a trimmed cell and give its possible values."""
+    if not text:
+        return Reading(Kind.EMPTY)
+    if len(text) > 400:
+        return Reading(Kind.TEXT)
+    if not text.isascii():
+        # A raised digit is a footnote, or else a power, which must not be taken for one.
+        if not re.match(r"10[⁰¹²³⁴⁵⁶⁷⁸⁹]", text):
+            text = SUPERSCRIPTS.sub("", text).strip()
+        if not SUPERSCRIPTS.search(text):
+            text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+    match = _DECORATED.fullmatch(text.removeprefix("'"))
+    if match is None:
+        if _MISSING.fullmatch(text):
+            return Reading(Kind.MISSING)
+        return Reading(Kind.FLAG if _FLAG_ALONE.fullmatch(text) else Kind.TEXT)
+    signs = [sign for sign in match.group("open", "sign", "inner_sign", "last_sign") if sign]
+    point, comma = (_value(match["digits"], match["exponent"] or "", mark) for mark in ".,")
+    unreadable = math.isnan(point) and math.isnan(comma)
+    if unreadable or len(signs) > 1 or bool(match["open"]) != bool(match["close"]):
+        return Reading(Kind.TEXT)
+    sign = -1.0 if signs and signs != ["+"] else 1.0
+    flag = BRACKETED if match["open"] else match["flag"] or ""
+    return Reading(Kind.NUMBER, sign * point, sign * comma, flag)
