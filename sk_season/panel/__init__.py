@@ -4,7 +4,7 @@ from sk_season.panel._blocks import MIN_CYCLES, ROUNDING, Block, split_into_bloc
 from sk_season.panel._calendar import Calendar, IrregularDatesError, read_calendar
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._layouts import as_panel, read_any, read_one, read_rows
-from sk_season.panel._panel import Panel, PanelStream, with_periods
+from sk_season.panel._panel import Panel, PanelStream, from_blocks, with_periods
 from sk_season.panel._parallel import map_panel
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "PanelStream",
     "as_panel",
     "fill_gaps",
+    "from_blocks",
     "map_panel",
     "read_any",
     "read_calendar",

@@ -1,6 +1,7 @@
 """Recognise the layouts that users hold their series in."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -100,8 +101,12 @@ def read_rows(X: Any) -> PanelStream:
         return _read_matrix(X.index, _frame_values(X, X.index, axis=0), as_dates(X.columns))
     if _holds_series(X):
         return _read_collection(_ids_of(X), list(X))
-    if isinstance(X, pd.DataFrame | str | bytes) or hasattr(X, "toarray"):
-        kind = "a sparse matrix" if hasattr(X, "toarray") else "text (read_series reads files)"
+    if isinstance(X, str | bytes | PathLike) or hasattr(X, "toarray"):
+        kind = (
+            "a sparse matrix"
+            if hasattr(X, "toarray")
+            else "a path or text (read_series reads files)"
+        )
         raise TypeError(f"Expected series of numbers; got {kind}. Pass an array or a frame.")
     return _read_array(X if isinstance(X, np.ndarray) else np.asarray(X))
 

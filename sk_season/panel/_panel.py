@@ -159,3 +159,14 @@ def with_periods(panel: Panel, periods: int | IntArray | None) -> Panel:
     facts = panel._facts.copy()
     facts["period"] = periods
     return replace(panel, _facts=facts)
+
+
+def from_blocks(blocks: Sequence[tuple[FloatArray, int]], order: IntArray) -> Panel:
+    """Undated series from arrays with their periods, put in ``order`` and then numbered."""
+    counts = [len(values) for values, _ in blocks]
+    facts = blank_facts(sum(counts))
+    facts["period"] = np.repeat([period for _, period in blocks], counts)
+    offsets = offsets_of(np.repeat([values.shape[1] for values, _ in blocks], counts))
+    ids = pd.RangeIndex(len(facts))
+    panel = Panel(ids, np.concatenate([values.ravel() for values, _ in blocks]), offsets, facts)
+    return replace(panel._take(order), ids=ids)

@@ -15,7 +15,7 @@ _ISO_DATE = r"\d{4}-\d\d(-\d\d([T ]\d\d.*)?)?"
 def as_floats(data: Any, name_at: Callable[[int], object]) -> FloatArray:
     """Convert to float64. ``name_at`` names the series that holds a flat position."""
     if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "biuf":
-        return data.astype(np.float64).filled(np.nan)
+        return np.ma.filled(data.astype(np.float64), np.nan)
     if isinstance(data, pd.Series) and data.dtype.kind in "biuf":
         return data.to_numpy(dtype=np.float64, na_value=np.nan)
     array = np.asarray(data)

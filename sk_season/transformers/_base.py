@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -57,8 +57,11 @@ class SeriesTransformer(TransformerMixin, BaseEstimator):
         self._check_parameters()
         read_rows(X)
         # The width is only the longest series' length, so transform does not insist on it.
-        shape = getattr(X, "shape", None) or (len(X), max(map(np.size, X), default=0))
-        self.n_features_in_ = shape[-1]
+        if isinstance(X, list | tuple | Mapping):
+            series = X.values() if isinstance(X, Mapping) else X
+            self.n_features_in_ = max(map(np.size, series), default=0)
+        else:
+            self.n_features_in_ = (getattr(X, "shape", None) or np.asarray(X).shape)[-1]
         return self
 
     def transform(self, X: Any) -> FloatArray:

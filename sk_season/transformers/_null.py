@@ -87,7 +87,8 @@ def _interpolated_null(
     )
 
     def null_at(length: int) -> Any:
-        return _cached_null(type(test), settings, period, int(length), first_season)
+        kind: type = type(test)
+        return _cached_null(kind, settings, period, int(length), first_season)
 
     ladder = rungs(period)
     upper = np.searchsorted(ladder, length)

@@ -22,8 +22,8 @@ def main() -> None:
         for first_season in (0, 1)
     ]
     table: dict[str, list] = {test._prefix: [] for test in tests}
-    for shape in tqdm(shapes):
-        blocks = null_blocks(tests[0], *shape, N_SIMULATIONS)
+    for period, length, first_season in tqdm(shapes):
+        blocks = null_blocks(tests[0], period, length, first_season, N_SIMULATIONS)
         statistics = np.hstack([[test._test(block)[0] for test in tests] for block in blocks])
         for test, statistic in zip(tests, statistics, strict=True):
             table[test._prefix].append(null_quantiles(test, statistic).astype(np.float32))

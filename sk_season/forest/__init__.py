@@ -1,0 +1,1 @@
+"""The pipelines, the shipped forests, and how they are trained and stored."""

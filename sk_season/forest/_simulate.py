@@ -1,0 +1,141 @@
+"""Labelled panels from the designs in `sk_season.simulation`."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sk_season._validation import check_choice, check_flag, check_integer
+from sk_season.panel import MAX_GAP_SHARE, MIN_CYCLES, from_blocks
+from sk_season.simulation import paper, realistic
+from sk_season.simulation.backgrounds import BACKGROUNDS
+from sk_season.simulation.canvas import Canvas
+
+_BATCH_VALUES = 2**19
+
+
+def simulate(
+    n_series: int,
+    design: str = "realistic",
+    random_state: Any = None,
+    *,
+    period: int | None = None,
+    n_obs: int | None = None,
+    labels: str | Sequence[str] | None = None,
+    kinds: str | Sequence[str] | None = None,
+    gaps: float | None = None,
+    return_details: bool = False,
+) -> tuple[Any, ...]:
+    """Simulate labelled series.
+
+    Parameters
+    ----------
+    n_series : int
+        Number of series.
+    design : {"realistic", "paper"}, default="realistic"
+        "paper" is Cornwall and Chen's: quarterly and monthly series of 10 to 49 years, half of
+        them random walks (label 0) and half with seasonal AR or MA terms (label 1). "realistic"
+        has many kinds of background, periods from 2 to 366 and lengths from 3 cycles; its labels
+        are "none", "seasonal" and "negative".
+    random_state : int, Generator or RandomState, optional
+        Seed, for repeatable series.
+    period, n_obs : int, optional
+        Fix the period, or the period and the length. By default they vary.
+    labels, kinds : str or list of str, optional
+        "realistic" only: keep to these labels, or to these backgrounds. The backgrounds are
+        white_noise, arma, random_walk, integrated_arma, twice_integrated, straight_trend,
+        curved_trend, exponential_growth, business_cycle, heavy_tails, outliers, level_shifts,
+        slump, changing_variance, counts, intermittent and rounded.
+    gaps : float, optional
+        Share of each series that is missing, up to 0.1. By default one realistic series in eight
+        has gaps, and the paper's have none.
+    return_details : bool, default=False
+        Also return how each series was made.
+
+    Returns
+    -------
+    X : Panel
+        The series. A short, sparse one may happen to be constant, and so untestable.
+    y : ndarray of shape (n_series,)
+        The labels.
+    details : DataFrame
+        Only with ``return_details``. ``period`` and ``n_obs``, then for "paper" ``model``,
+        ``order`` and ``coefficient_1`` to ``coefficient_3`` (a positive one gives a positive
+        autocorrelation, in both models), and for "realistic" ``kind``, ``pattern`` and
+        ``strength`` (the pattern's standard deviation over the noise's).
+
+    Examples
+    --------
+    >>> from sk_season import simulate
+    >>> X, y = simulate(100, design="paper", period=12, n_obs=240, random_state=0)
+    >>> X
+    Panel(100 series, lengths 240 to 240, periods [12])
+    """
+    check_integer("n_series", n_series, 1)
+    check_choice("design", design, ("realistic", "paper"))
+    check_integer("period", period, 2, optional=True)
+    check_flag("return_details", return_details)
+    if n_obs is not None and period is None:
+        raise ValueError("n_obs needs a period too.")
+    check_integer("n_obs", n_obs, MIN_CYCLES * (period or 1), optional=True)
+    if gaps is not None and not 0 <= gaps <= MAX_GAP_SHARE:
+        raise ValueError(f"gaps must be a share from 0 to {MAX_GAP_SHARE}; got {gaps!r}.")
+    if design == "paper" and (labels is not None or kinds is not None):
+        raise ValueError('labels and kinds belong to design="realistic".')
+    labels = _names("labels", labels, realistic.LABELS)
+    kinds = _names("kinds", kinds, BACKGROUNDS)
+
+    if isinstance(random_state, np.random.RandomState):
+        random_state = random_state.randint(2**31)
+    rng = np.random.default_rng(random_state)
+    blocks, details = [], []
+    for canvas in _canvases(rng, n_series, design, period, n_obs):
+        if design == "paper":
+            values, made = paper.simulate_paper(rng, *canvas.shape, canvas.period)
+        else:
+            values, made = realistic.simulate_realistic(canvas, labels, kinds)
+        if gaps:
+            values = realistic.punch_gaps(canvas, values, gaps)
+        elif gaps is None and design == "realistic":
+            values = realistic.punch_some_gaps(canvas, values, MAX_GAP_SHARE)
+        blocks.append((values, canvas.period))
+        details.append(made)
+
+    order = rng.permutation(n_series)
+    X = from_blocks(blocks, order)
+    columns = {name: np.concatenate([made[name] for made in details])[order] for name in details[0]}
+    y = columns.pop("label")
+    if not return_details:
+        return X, y
+    return X, y, pd.DataFrame({"period": X.periods, "n_obs": X.lengths, **columns})
+
+
+def _names(argument: str, given: str | Sequence[str] | None, known: Collection[str]) -> list[str]:
+    names = list(known if given is None else [given] if isinstance(given, str) else given)
+    for name in names or [given]:
+        check_choice(argument, name, known)
+    return names
+
+
+def _canvases(
+    rng: np.random.Generator, n_series: int, design: str, period: int | None, n_obs: int | None
+) -> list[Canvas]:
+    """Batches of one shape each."""
+    shapes: Counter[tuple[int, int]] = Counter()
+    if design == "paper":
+        periods = rng.choice([period] if period else paper.PERIODS, n_series)
+        lengths = np.full(n_series, n_obs) if n_obs else periods * rng.choice(paper.YEARS, n_series)
+        shapes.update(zip(periods.tolist(), lengths.tolist(), strict=True))
+    else:
+        # Series come in groups of one shape, because each shape has a fixed cost.
+        for group in np.array_split(np.arange(n_series), int(np.ceil(np.sqrt(n_series)))):
+            drawn = period or realistic.draw_period(rng)
+            shapes[drawn, n_obs or realistic.draw_length(rng, drawn)] += len(group)
+    return [
+        Canvas(rng, min(batch, count - done), length, drawn)
+        for (drawn, length), count in sorted(shapes.items())
+        for batch in [max(_BATCH_VALUES // length, 1)]
+        for done in range(0, count, batch)
+    ]

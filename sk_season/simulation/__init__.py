@@ -1,0 +1,1 @@
+"""Labelled series for training and testing. NumPy and SciPy only."""
