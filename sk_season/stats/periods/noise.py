@@ -1,0 +1,151 @@
+"""What a series does apart from its seasons: taming its changes, and whitening them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.stats.autocorrelation import centre
+
+# Moving-average coefficients, from a random walk (0) to noise around a steady trend.
+_THETAS = np.array([0.0, 0.5, 0.8, 0.95, 0.99])
+# What coefficients must add to twice the log likelihood. From the third on, lags can mimic a
+# quarterly pattern, so they cost more.
+_ORDER_COSTS = np.cumsum([0, 3, 3, 6, 6, 3, 3])
+_THETA_COST = 2.0
+_CLIP = 3.5
+_UNSTEADY = 1.8
+
+
+def _local_mean(values: FloatArray, reach: int) -> FloatArray:
+    length = values.shape[1]
+    totals = np.zeros((len(values), length + 1))
+    np.cumsum(values, axis=1, out=totals[:, 1:])
+    times = np.arange(length)
+    start, stop = np.maximum(times - reach, 0), np.minimum(times + reach + 1, length)
+    return (totals[:, stop] - totals[:, start]) / (stop - start)
+
+
+def _clip(values: FloatArray) -> FloatArray:
+    """Limit rows to ±1, which stands for ``_CLIP`` robust standard deviations."""
+    sizes = np.sort(np.abs(values), axis=1)
+    length = sizes.shape[1]
+    limit = _CLIP * sizes[:, int(0.85 * length)] / 1.44
+    # Where nearly nothing moves, the typical move is the scale.
+    moves = (sizes > 1e-9 * sizes[:, -1:]).sum(axis=1)
+    typical = sizes[np.arange(len(sizes)), length - 1 - moves // 2]
+    limit = np.maximum(limit, np.maximum(typical, np.finfo(float).tiny))[:, None]
+    return np.clip(values, -limit, limit) / limit
+
+
+def tame(changes: FloatArray) -> FloatArray:
+    """Even out the spread of each row over time, and limit its outliers."""
+    changes = changes - np.median(changes, axis=1, keepdims=True)
+    reach = max(changes.shape[1] // 10, 10)
+    spread = _local_mean(_local_mean(np.abs(_clip(changes)), reach), reach)
+    spread += 0.05 * spread.mean(axis=1, keepdims=True) + np.finfo(float).tiny
+    # Evening out a steady spread would only distort the patterns.
+    is_steady = spread.max(axis=1) < _UNSTEADY * spread.min(axis=1)
+    spread[is_steady] = 1
+    return centre(_clip(changes / spread))
+
+
+def _undo_moving_average(changes: FloatArray, theta: float) -> FloatArray:
+    """Invert 1 - θB, and remove the drift."""
+    from scipy.signal import lfilter
+
+    return centre(lfilter([1.0], [1.0, -theta], changes, axis=1) if theta else changes)
+
+
+def _traces(thetas: FloatArray, length: int) -> FloatArray:
+    """What an unknown first shock leaves behind when 1 - θB is inverted, for each θ."""
+    return centre(thetas[:, None] ** np.arange(length) * (thetas[:, None] > 0))
+
+
+def _without_traces(filtered: FloatArray, traces: FloatArray, probes: FloatArray) -> FloatArray:
+    """Remove the traces, whose sizes are measured along ``probes``."""
+    sizes = np.vecdot(filtered, probes) / (np.vecdot(traces, probes) + 1e-12)
+    return filtered - sizes[..., None] * traces
+
+
+@dataclass(frozen=True)
+class Noise:
+    """An ARMA(q, 1) model of each row, with θ from a short list and q chosen by a penalty."""
+
+    theta: FloatArray
+    #: Autoregressive polynomials, oldest lag first, shape (n_series, largest q + 1).
+    weights: FloatArray
+    #: The factor by which the coefficients' cost inflates a residual sum of squares.
+    charge: FloatArray
+    #: The residual sum of squares, with that charge.
+    misfit: FloatArray
+
+    def whiten(
+        self, changes: FloatArray, remove_pattern: Callable[[FloatArray], FloatArray] = centre
+    ) -> FloatArray:
+        """One-step errors of mean zero; the first values go to the lags.
+
+        ``remove_pattern`` keeps a slow season from being taken for the first shock's trace.
+        """
+        thetas, kinds = np.unique(self.theta, return_inverse=True)
+        filtered = np.empty_like(changes)
+        for kind, theta in enumerate(thetas):
+            filtered[kinds == kind] = _undo_moving_average(changes[kinds == kind], theta)
+        if thetas.any():
+            traces = _traces(thetas, changes.shape[1])[kinds]
+            filtered = _without_traces(filtered, traces, remove_pattern(traces))
+        windows = sliding_window_view(filtered, self.weights.shape[1], axis=1)
+        return centre(np.einsum("itk,ik->it", windows, self.weights))
+
+    @property
+    def n_coefficients(self) -> IntArray:
+        return np.count_nonzero(self.weights, axis=1) - 1 + (self.theta > 0)
+
+    def replace(self, rows: BoolArray, other: "Noise") -> "Noise":
+        """These models, with ``other``'s in the marked rows."""
+        return Noise(
+            np.where(rows, other.theta, self.theta),
+            np.where(rows[:, None], other.weights, self.weights),
+            np.where(rows, other.charge, self.charge),
+            np.where(rows, other.misfit, self.misfit),
+        )
+
+
+def _lag_products(values: FloatArray, order: int) -> FloatArray:
+    """Centred cross products of lags 1 to ``order`` and then of lag 0, over the same dates."""
+    length = values.shape[-1]
+    columns = [values[..., order - lag : length - lag] for lag in (*range(1, order + 1), 0)]
+    products = np.empty((*values.shape[:-1], order + 1, order + 1))
+    for i, column in enumerate(columns):
+        for j in range(i + 1):
+            products[..., i, j] = products[..., j, i] = np.vecdot(column, columns[j])
+    sums = np.stack([column.sum(axis=-1) for column in columns], axis=-1)
+    return products - sums[..., None] * sums[..., None, :] / (length - order)
+
+
+def fit_noise(changes: FloatArray) -> Noise:
+    """Fit every θ and order by least squares, and keep each row's best."""
+    n_series, length = changes.shape
+    order = min(length // 14, 6)
+    used = length - order
+    thetas = _THETAS if length > 400 else _THETAS[:-1]
+    filtered = np.stack([_undo_moving_average(changes, theta) for theta in thetas], axis=1)
+    traces = _traces(thetas, length)
+    products = _lag_products(_without_traces(filtered, traces, traces), order)
+    ridge = 1e-11 * np.trace(products, axis1=2, axis2=3) + 1e-24
+    factor = np.linalg.cholesky(products + ridge[..., None, None] * np.eye(order + 1))
+    squares = np.cumsum(factor[:, :, -1, ::-1] ** 2, axis=2)[..., ::-1]
+    costs = (
+        _ORDER_COSTS[: order + 1] + ((thetas > 0) * _THETA_COST - np.log1p(-(thetas**2)))[:, None]
+    )
+    charges = np.exp(costs / used)
+    misfits = (squares * charges).reshape(n_series, -1)
+    theta, lags = np.divmod(misfits.argmin(axis=1), order + 1)
+
+    factor = factor[np.arange(n_series), theta]
+    projections = factor[:, -1, :-1] * (np.arange(order) < lags[:, None])
+    slopes = np.linalg.solve(factor[:, :-1, :-1].swapaxes(1, 2), projections[..., None])[..., 0]
+    weights = np.hstack([-slopes[:, ::-1], np.ones((n_series, 1))])
+    return Noise(thetas[theta], weights, charges[theta, lags], misfits.min(axis=1))

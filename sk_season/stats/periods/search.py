@@ -1,0 +1,142 @@
+"""Find a row's seasons one at a time: take the leading period, remove it, and look again.
+
+The level is shared out among the periods in advance (a weighted Bonferroni rule), so that the
+chance of any false season stays near it however many periods are tried.
+"""
+
+from collections.abc import Sequence
+from math import log
+
+import numpy as np
+
+from sk_season._typing import FloatArray, IntArray
+from sk_season.stats.anova import repeat_pattern, season_means
+from sk_season.stats.autocorrelation import centre
+from sk_season.stats.box_cox import ROUNDING
+from sk_season.stats.periods.family import absorbed, fundamentals, is_stray, joined
+from sk_season.stats.periods.lines import Lines, flatten_blur
+from sk_season.stats.periods.noise import tame
+from sk_season.stats.periods.ranking import by_period, find_leader
+
+# Shares of the level: calendar periods first, and the rest spread over all, short ones foremost.
+_CALENDAR_SHARES = {12: 0.38, 4: 0.3, 7: 0.05, 24: 0.03, 52: 0.02, 365: 0.02, 5: 0.005}
+_CALENDAR_SHARES |= dict.fromkeys((48, 96, 144, 168, 288, 336, 672, 1440, 8760), 0.005)
+_OTHER_SHARE = 0.15
+_SUGGESTED_SHARE = 0.8
+_BEYOND_LIMIT = 0.05
+
+_MAX_SEASONS = 4
+# Extra evidence asked of a sharp line alone, and of a further season.
+_LINE_MARGIN = 4.0
+_FURTHER_MARGIN = 3.0
+
+
+def period_costs(longest: int, limit: int, suggested: Sequence[int] = ()) -> FloatArray:
+    """Minus the log of each period's share of the level, indexed by period up to ``longest``.
+
+    The shares up to ``limit`` sum to 1. Longer periods are never reported, so theirs are free.
+    """
+    shares = 1 / (np.arange(longest + 1) + 20.0) ** 2
+    shares *= _OTHER_SHARE / shares[2 : limit + 1].sum()
+    for period, share in _CALENDAR_SHARES.items():
+        if period <= longest:
+            shares[period] += share
+    shares /= shares[2 : limit + 1].sum()
+    if favoured := sorted({period for period in suggested if 2 <= period <= limit}):
+        shares *= 1 - _SUGGESTED_SHARE
+        shares[favoured] += _SUGGESTED_SHARE / len(favoured)
+    shares[limit + 1 :] *= _BEYOND_LIMIT
+    return -np.log(shares)
+
+
+def _next_season(
+    changes: FloatArray, found: tuple[int, ...], costs: FloatArray, needed: float
+) -> tuple[IntArray, FloatArray]:
+    """Each row's leading period, or 0 if it has too little evidence; and that evidence."""
+    for period in found:
+        changes = flatten_blur(changes, period)
+    changes = tame(changes)
+    leader = find_leader(changes, costs)
+    evidence = leader.evidence.copy()
+    seasons = np.zeros(len(changes), dtype=np.int64)
+
+    def sharpness(lines: Lines) -> FloatArray:
+        margin = _FURTHER_MARGIN if found else 0
+        return lines.pooled(lines.apart_from(found)) - costs[lines.period] - margin
+
+    def accept(lines: Lines, rows: IntArray) -> None:
+        passes = evidence[rows] > needed
+        if passes.any():
+            seasons[rows] = fundamentals(lines, found, costs) * (passes & ~is_stray(lines, found))
+
+    for period, rows in by_period(np.where(evidence > needed, leader.periods, 0)):
+        lines = Lines(leader.whitened[rows], period)
+        if found:
+            # What the found seasons leave behind is more than the noise model can describe.
+            evidence[rows] = np.minimum(evidence[rows], sharpness(lines))
+        accept(lines, rows)
+    # An autoregression predicts an almost noiseless wave as well as a season does.
+    for period, rows in by_period(np.where(evidence > needed, 0, leader.dominant_periods)):
+        lines = Lines(changes[rows], period)
+        evidence[rows] = np.maximum(evidence[rows], sharpness(lines) - _LINE_MARGIN)
+        accept(lines, rows)
+    return seasons, evidence
+
+
+def _take_apart(changes: FloatArray, periods: tuple[int, ...]) -> tuple[FloatArray, FloatArray]:
+    """The changes without their seasons, and each season's variance in the levels.
+
+    Shorter seasons go first, and so keep what they share with longer ones.
+    """
+    residuals = centre(changes)
+    patterns = [np.zeros((len(changes), period)) for period in periods]
+    for _ in range(1 if len(periods) == 1 else 6):
+        for period, pattern in zip(periods, patterns, strict=True):
+            update = season_means(residuals, period)
+            residuals = residuals - repeat_pattern(update, changes.shape[1])
+            pattern += update
+    variances = [np.cumsum(centre(pattern), axis=1).var(axis=1) for pattern in patterns]
+    return residuals, np.stack(variances, axis=1)
+
+
+def search_periods(
+    values: FloatArray, limit: int, alpha: float, suggested: Sequence[int] = ()
+) -> tuple[IntArray, FloatArray]:
+    """Seasonal periods from 2 to ``limit``, which is at most a third of the length.
+
+    Returns each row's periods, largest swing first and padded with 0, and the p-value of the
+    hypothesis that it has none. ``suggested`` periods get most of the level ``alpha``.
+    """
+    # Seasons past the limit are sought too, or their harmonics would be reported in their place.
+    longest = (values.shape[1] - 1) // 2
+    costs, needed = period_costs(longest, limit, suggested), -log(alpha)
+    size = np.abs(values).max(axis=1, keepdims=True)
+    changes = np.diff(values / np.where(size > 0, size, 1), axis=1)
+    periods = np.zeros((len(values), _MAX_SEASONS), dtype=np.int64)
+    pvalues = np.ones(len(values))
+
+    pending: list[tuple[IntArray, tuple[int, ...]]] = [(np.arange(len(values)), ())]
+    while pending:
+        rows, found = pending.pop()
+        harmonics = absorbed(changes[rows], found)
+        for part, members in by_period(harmonics):
+            pending.append((rows[members], tuple(other for other in found if other != part)))
+        rows = rows[harmonics == 0]
+        residuals = centre(changes[rows])
+        if found:
+            residuals, variances = _take_apart(residuals, found)
+            periods[rows] = 0
+            count = sum(period <= limit for period in found)
+            periods[rows, :count] = np.array(found)[np.argsort(-variances[:, :count], axis=1)]
+        varies = residuals.std(axis=1) > ROUNDING + 1e-6 * changes[rows].std(axis=1)
+        if len(found) == _MAX_SEASONS or not varies.any():
+            continue
+        rows = rows[varies]
+        seasons, evidence = _next_season(residuals[varies], found, costs, needed)
+        if not found:
+            pvalues[rows] = np.exp(-np.maximum(evidence, 0))
+        for period, members in by_period(seasons):
+            if all(other % period for other in found):
+                pending.append((rows[members], joined(found, period, longest)))
+    pvalues[(periods[:, 0] == 0) & (pvalues < alpha)] = 1
+    return periods, pvalues
