@@ -44,7 +44,7 @@ def expected_mean_squares(
     parameters: FloatArray, order: tuple[int, int], years: int, period: int
 ) -> FloatArray:
     """The paper's C2 (seasons), C1 (years) and C3 (residuals), shape (n_series, 3)."""
-    loadings = coefficient_variances(covariance_lags(order, period), years, period)
+    loadings = coefficient_variances(order, years, period)
     return autocovariances(parameters, order) @ _mean_squares(loadings)
 
 
@@ -93,7 +93,7 @@ def _split_weights(
     So are the coefficients within a part, unless they are few.
     """
     size, parts, lags = years * period, _parts(years, period), covariance_lags(order, period)
-    loadings = coefficient_variances(lags, years, period).reshape(len(lags), size)
+    loadings = coefficient_variances(order, years, period).reshape(len(lags), size)
     tested = [parts == part for part in (_SEASONS, _YEARS)]
     small = [chosen for chosen in tested if chosen.sum() <= _LARGEST_EXACT_PART]
     products = [_lag_products(chosen, lags, period) for chosen in small]
@@ -129,41 +129,42 @@ def modified_f_pvalues(
     return np.concatenate([tail(w.reshape(-1, w.shape[2])) for w in chunks]).reshape(-1, 2)
 
 
-def _allow_for_estimation(
-    pvalues: FloatArray, fit: ErrorFit, years: int, period: int
-) -> FloatArray:
-    """Average the p-values over the corrections that plausible parameters would have made.
-
-    Taking the estimates for the truth rejects up to three times too often in ten years of data.
-    Each p-value is turned into the ordinary F that has it, which is then corrected anew.
-    """
-    points, weights = fit.plausible_parameters()
-    every = np.concatenate([fit.parameters[None], points])
-    expected = expected_mean_squares(every.reshape(-1, every.shape[2]), fit.order, years, period)
-    corrections = (expected[:, 2:] / expected[:, :2]).reshape(len(every), -1, 2)
-    tested, residual = np.split(_degrees(years, period) / 2, [2])
-    share = betaincinv(residual, tested, np.maximum(pvalues, _SMALLEST_PVALUE))
-    shares = share / (share + (1 - share) * corrections[1:] / corrections[0])
-    return np.minimum((weights[:, :, None] * betainc(residual, tested, shares)).sum(axis=0), 1)
-
-
-def modified_f(
-    values: FloatArray,
-    period: int,
-    order: tuple[int, int],
-    given: FloatArray,
-    tail: Callable[[FloatArray], FloatArray] = exact_tail,
-) -> tuple[FloatArray, FloatArray]:
-    """Modified F of seasons and of years, and their p-values; both have shape (n_series, 2).
+class ModifiedF:
+    """The modified F of seasons and of years, as ``statistics`` of shape (n_series, 2).
 
     ``values`` holds whole years. ``given`` holds (θ1, ..., Θ1, ...), with NaN for "estimate".
     """
-    table = cosine_table(centre(values), period)
-    years = table.shape[1]
-    fit = ErrorFit(table, order, given)
-    squares = _mean_squares(table**2) / expected_mean_squares(fit.parameters, order, years, period)
-    statistics = floored_ratio(squares[:, :2], squares[:, 2:], squares.sum(axis=1, keepdims=True))
-    pvalues = modified_f_pvalues(statistics, fit.parameters, order, years, period, tail)
-    if fit.free.any():
-        pvalues = _allow_for_estimation(pvalues, fit, years, period)
-    return statistics, pvalues
+
+    def __init__(
+        self, values: FloatArray, period: int, order: tuple[int, int], given: FloatArray
+    ) -> None:
+        table = cosine_table(centre(values), period)
+        self.years, self.period = table.shape[1], period
+        self.errors = ErrorFit(table, order, given)
+        squares = _mean_squares(table**2) / self._expected(self.errors.parameters)
+        total = squares.sum(axis=1, keepdims=True)
+        self.statistics = floored_ratio(squares[:, :2], squares[:, 2:], total)
+
+    def _expected(self, parameters: FloatArray) -> FloatArray:
+        return expected_mean_squares(parameters, self.errors.order, self.years, self.period)
+
+    def pvalues(self, tail: Callable[[FloatArray], FloatArray] = exact_tail) -> FloatArray:
+        """The p-value of each statistic."""
+        errors, shape = self.errors, (self.years, self.period)
+        pvalues = modified_f_pvalues(self.statistics, errors.parameters, errors.order, *shape, tail)
+        return self._allow_for_estimation(pvalues) if errors.free.any() else pvalues
+
+    def _allow_for_estimation(self, pvalues: FloatArray) -> FloatArray:
+        """Average the p-values over the corrections that plausible parameters would have made.
+
+        Taking the estimates for the truth rejects up to three times too often in ten years of
+        data. Each p-value is turned into the ordinary F that has it, which is corrected anew.
+        """
+        points, weights = self.errors.plausible_parameters()
+        every = np.concatenate([self.errors.parameters, *points])
+        expected = self._expected(every).reshape(len(points) + 1, -1, 3)
+        corrections = expected[:, :, 2:] / expected[:, :, :2]
+        tested, residual = np.split(_degrees(self.years, self.period) / 2, [2])
+        share = betaincinv(residual, tested, np.maximum(pvalues, _SMALLEST_PVALUE))
+        shares = share / (share + (1 - share) * corrections[1:] / corrections[0])
+        return np.minimum((weights[:, :, None] * betainc(residual, tested, shares)).sum(axis=0), 1)

@@ -5,6 +5,8 @@ season effects, its first column the year effects and the rest the residuals, so
 of the analysis of variance are selections of coefficients.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.fft import dctn
 from scipy.special import ndtri, softmax
@@ -31,10 +33,11 @@ def _cosine_overlap(size: int, lag: int) -> FloatArray:
     return np.concatenate([[size - lag], overlaps]) / size
 
 
-def coefficient_variances(lags: IntArray, years: int, period: int) -> FloatArray:
-    """What a unit autocovariance at each of ±lags adds to each coefficient's variance."""
+@lru_cache(maxsize=2)
+def coefficient_variances(order: tuple[int, int], years: int, period: int) -> FloatArray:
+    """Each coefficient's variance per unit autocovariance at each of `covariance_lags`."""
     tables = []
-    for whole, rest in zip(*np.divmod(lags, period), strict=True):
+    for whole, rest in zip(*np.divmod(covariance_lags(order, period), period), strict=True):
         within = np.outer(_cosine_overlap(years, whole), _cosine_overlap(period, rest))
         across = np.outer(_cosine_overlap(years, whole + 1), _cosine_overlap(period, period - rest))
         tables.append(within + across)
@@ -64,14 +67,14 @@ def _outer(short: FloatArray, seasonal: FloatArray) -> FloatArray:
 
 def autocovariances(parameters: FloatArray, order: tuple[int, int]) -> FloatArray:
     """Autocovariances for rows of (θ1, ..., θq, Θ1, ..., ΘQ); equal lags are to be added."""
-    short, seasonal = (_factor_covariances(part)[0] for part in np.hsplit(parameters, [order[0]]))
+    short, _ = _factor_covariances(parameters[:, : order[0]])
+    seasonal, _ = _factor_covariances(parameters[:, order[0] :])
     return _outer(short, seasonal)
 
 
 def _derivatives(parameters: FloatArray, order: tuple[int, int]) -> FloatArray:
-    (short, by_short), (seasonal, by_seasonal) = map(
-        _factor_covariances, np.hsplit(parameters, [order[0]])
-    )
+    short, by_short = _factor_covariances(parameters[:, : order[0]])
+    seasonal, by_seasonal = _factor_covariances(parameters[:, order[0] :])
     parts = _outer(by_short, seasonal[:, None]), _outer(short[:, None], by_seasonal)
     return np.concatenate(parts, axis=1)
 
@@ -88,7 +91,7 @@ class ErrorFit:
         n_series, years, period = table.shape
         self.order, self.free = order, np.isnan(given)
         self.parameters = np.tile(np.nan_to_num(given), (n_series, 1))
-        loadings = coefficient_variances(covariance_lags(order, period), years, period)
+        loadings = coefficient_variances(order, years, period)
         self._loadings = loadings[:, 1:, 1:].reshape(len(loadings), -1)
         self._squares = table[:, 1:, 1:].reshape(n_series, -1) ** 2
         # Without residuals the parameters are arbitrary, and rounding noise must not choose them.
@@ -97,9 +100,10 @@ class ErrorFit:
             self._maximise()
 
     def _deviance(self, parameters: FloatArray, squares: FloatArray) -> FloatArray:
-        variances = autocovariances(parameters, self.order) @ self._loadings
-        scale = (squares / variances).mean(axis=1)
-        return np.log(variances).sum(axis=1) + squares.shape[1] * np.log(scale)
+        flat = autocovariances(parameters.reshape(-1, parameters.shape[-1]), self.order)
+        variances = (flat @ self._loadings).reshape(*parameters.shape[:-1], -1)
+        scale = (squares / variances).mean(axis=-1)
+        return np.log(variances).sum(axis=-1) + squares.shape[1] * np.log(scale)
 
     def _scoring(
         self, parameters: FloatArray, squares: FloatArray
@@ -141,7 +145,8 @@ class ErrorFit:
         spread = _WIDENING * np.linalg.cholesky(np.linalg.inv(information))
         points = np.tile(self.parameters, (len(offsets), 1, 1))
         points[:, :, self.free] += np.einsum("ijk,pk->pij", spread, offsets)
-        deviances = np.array([self._deviance(point, self._squares) for point in points])
+        batches = np.array_split(points, min(self._squares.size // 1000 + 1, len(points)))
+        deviances = np.concatenate([self._deviance(batch, self._squares) for batch in batches])
         for factor in np.split(points, [self.order[0]], axis=2):
             deviances += (factor.shape[2] + 1) * np.log1p(np.vecdot(factor, factor))
         return points, softmax((np.vecdot(offsets, offsets)[:, None] - deviances) / 2, axis=0)

@@ -28,6 +28,9 @@ class SimulatedTest(Protocol):
 
     def __hash__(self) -> int: ...
 
+    def shortest(self) -> int:
+        """Fewest values that the statistic can work with."""
+
     def statistic(self, values: FloatArray) -> FloatArray:
         """The statistic of each series."""
 
@@ -77,3 +80,11 @@ def simulated_pvalues(test: SimulatedTest, statistic: FloatArray, length: int) -
     knots = np.r_[lowest, quantiles, highest]
     scores = np.r_[_SCORES[0] - _FAR, _SCORES, _SCORES[-1] + _FAR]
     return ndtr(-np.interp(test.evidence(statistic, length), knots, scores))
+
+
+def critical_statistics(test: SimulatedTest, pvalues: FloatArray, length: int) -> FloatArray:
+    """Invert `simulated_pvalues` by bisection, for a positive statistic that rejects when large."""
+    logarithms = np.zeros(len(pvalues))
+    for step in 8 / 2.0 ** np.arange(30):
+        logarithms += step * np.sign(simulated_pvalues(test, np.exp(logarithms), length) - pvalues)
+    return np.exp(logarithms)

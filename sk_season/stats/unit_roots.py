@@ -26,7 +26,7 @@ from sk_season.stats.lag_regression import (
     whiten,
 )
 
-_FEWEST_DEGREES = 3
+_FEWEST_DEGREES = 2
 # A search may spend a third of the residual degrees of freedom, and a lag costs two.
 _DEGREES_PER_SEARCHED_LAG = 6
 # Beyond this many cycles the null distributions no longer change.
@@ -102,7 +102,7 @@ class UnitRootRegression(ABC):
         """Lengths whose degrees of freedom are powers of √2, weighted by their reciprocals."""
         spent = self.shortest() - _FEWEST_DEGREES
         degrees = length - spent
-        grid = np.round(2 ** np.arange(1.5, np.log2(_MOST_SIMULATED_CYCLES * self.period), 0.5))
+        grid = np.round(2 ** np.arange(1, np.log2(_MOST_SIMULATED_CYCLES * self.period), 0.5))
         below = int(grid[grid <= degrees][-1])
         if below in (degrees, grid[-1]):
             return [(self, spent + below, 1.0)]

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
-from sk_season.stats.modified_f import expected_mean_squares, modified_f, modified_f_pvalues
+from sk_season.stats.modified_f import ModifiedF, expected_mean_squares, modified_f_pvalues
 from sk_season.stats.quadratic_forms import exact_tail, satterthwaite_tail
 from sk_season.stats.two_way_errors import ErrorFit, cosine_table
 
@@ -53,10 +53,10 @@ def test_statistics_and_pvalues_equal_the_definition(
 ):
     values = errors(theta, seasonal_theta, period, (1, period * years))
     order, given = (len(theta), len(seasonal_theta)), np.array(theta + seasonal_theta)
-    statistics, pvalues = modified_f(values, period, order, given)
+    fit = ModifiedF(values, period, order, given)
     expected = dense_test(values[0], period, theta, seasonal_theta)
-    assert_allclose(statistics[0], expected[0], rtol=1e-10)
-    assert_allclose(pvalues[0], expected[1], atol=tolerance)
+    assert_allclose(fit.statistics[0], expected[0], rtol=1e-10)
+    assert_allclose(fit.pvalues()[0], expected[1], atol=tolerance)
 
 
 def test_expected_season_square_equals_the_papers_monthly_formula():

@@ -1,0 +1,135 @@
+"""How many seasonal differences a series needs."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from sk_season._typing import BoolArray, FloatArray
+from sk_season._validation import check_choice, check_integer, check_level
+from sk_season.panel import MIN_CYCLES, Block, as_panel
+from sk_season.stats.lag_regression import seasonal_difference
+from sk_season.transformers._base import Obstacle, SeriesTransformer, transform_together
+from sk_season.transformers._unit_roots import (
+    NO_NOISE,
+    CanovaHansenTest,
+    DickeyTest,
+    HEGYTest,
+    OCSBTest,
+    _StabilityTest,
+    repeats_exactly,
+)
+
+# None of the unit-root tests removes seasonal terms here, since the difference is to do that.
+_TESTS: dict[str, Callable[[], _StabilityTest]] = {
+    "ocsb": OCSBTest,
+    "hegy": partial(HEGYTest, deterministic="ct"),
+    "dickey": partial(DickeyTest, harmonics=0),
+    "canova_hansen": CanovaHansenTest,
+    "ch": CanovaHansenTest,
+}
+
+
+class _DifferenceCounter(SeriesTransformer):
+    def __init__(self, test: _StabilityTest, alpha: float, max_differences: int) -> None:
+        super().__init__(test.period, log=test.log, n_jobs=test.n_jobs)
+        self.test = test
+        self.alpha = alpha
+        self.max_differences = max_differences
+
+    def _columns(self) -> list[str]:
+        return ["seasonal_differences"]
+
+    def _obstacles(self, block: Block) -> Iterator[Obstacle]:
+        return (obstacle for obstacle in self.test._obstacles(block) if obstacle[0] != NO_NOISE)
+
+    def _needs_difference(self, block: Block) -> BoolArray:
+        null_is_stable = isinstance(self.test, CanovaHansenTest)
+        noisy = ~repeats_exactly(block)
+        # An exact pattern is stable, and one difference removes it; a straight line has none.
+        needed = (abs(block.differences(1)).max(axis=1) > 0) & (not null_is_stable)
+        if noisy.any():
+            rejected = self.test._compute(block.take(noisy))[:, 1] <= self.alpha
+            needed[noisy] = rejected == null_is_stable
+        return needed
+
+    def _compute(self, block: Block) -> FloatArray:
+        counts, period = np.zeros(len(block)), block.period
+        shortest = max(self.test._model(period).shortest(), MIN_CYCLES * period)
+        # The highest order decides, since a second unit root can hide the first from a test.
+        for order in range(1, self.max_differences + 1):
+            counts[self._needs_difference(block)] = order
+            if block.length - period < shortest:
+                break
+            # Not rescaled, so that what is left of an exact pattern still counts as rounding.
+            block = Block(seasonal_difference(block.values, period), period, block.first_season)
+        return counts[:, None]
+
+
+def seasonal_differences(
+    data: Any,
+    period: int | None = None,
+    *,
+    test: str | _StabilityTest = "ocsb",
+    alpha: float = 0.05,
+    max_differences: int = 1,
+) -> Any:
+    """The number of seasonal differences to take: the D of a seasonal ARIMA model.
+
+    A seasonal series can need none, if its pattern is fixed. To ask whether a series is seasonal,
+    use `detect`.
+
+    Parameters
+    ----------
+    data : array, list, dict, Series, DataFrame or Panel
+        Anything that `as_panel` takes.
+    period : int, optional
+        Values per cycle. By default it is read from each series' dates.
+    test : {"ocsb", "hegy", "dickey", "canova_hansen"} or transformer, default="ocsb"
+        The first three take a difference unless they reject a unit root; "hegy" has a constant and
+        a trend, and "dickey" no harmonics. "canova_hansen", or "ch", takes one if it rejects a
+        stable pattern. For other options pass the test itself, such as ``OCSBTest(log=True)``.
+    alpha : float, default=0.05
+        Significance level of each test.
+    max_differences : int, default=1
+        The most to consider; fewer if three cycles would not remain to test. The highest order
+        that is needed decides, as in Dickey and Pantula's procedure.
+
+    Returns
+    -------
+    int or pandas.Series
+        An int for a single Series or 1-D array, and otherwise integers indexed by series id.
+        A series that cannot be tested gets ``pandas.NA``, and one warning says why.
+
+    Examples
+    --------
+    >>> from sktime.datasets import load_airline
+    >>> from sk_season import seasonal_differences
+    >>> seasonal_differences(load_airline())
+    1
+    """
+    check_level("alpha", alpha)
+    check_integer("max_differences", max_differences, 1)
+    if isinstance(test, str):
+        check_choice("test", test, _TESTS)
+        chosen = _TESTS[test]()
+    elif isinstance(test, _StabilityTest):
+        chosen = clone(test)
+    else:
+        raise TypeError(
+            "test must be a name such as 'ocsb', or an OCSBTest, HEGYTest, DickeyTest or "
+            f"CanovaHansenTest; got {test!r}."
+        )
+    if period is not None and chosen.period not in (None, period):
+        raise ValueError(f"period is {period}, but the test has {chosen.period}. Pass only one.")
+    chosen._check_parameters()
+    panel = as_panel(data, period)
+    counter = _DifferenceCounter(chosen, alpha, max_differences)
+    column = np.asarray(transform_together(counter, [counter], panel, chosen.n_jobs))[:, 0]
+    counts = pd.Series(column, index=panel.ids, name="seasonal_differences").astype("Int64")
+    if len(panel) == 1 and np.ndim(data) == 1:
+        return pd.NA if counts.hasnans else int(counts.iloc[0])
+    return counts
