@@ -263,6 +263,15 @@ class _Search:
             if _fill_a_year(list(seasons.values())):
                 axis.season_row, axis.seasons = row, seasons
                 return
+        filled = np.flatnonzero(self.grid.codes.any(axis=0)).tolist()
+        if (
+            is_year[0]
+            and len(filled) == 13
+            and filled[0] == axis.columns[0]
+            and not self.grid.transposed
+        ):
+            axis.seasons = {c: Stamp("month", None, month) for month, c in enumerate(filled[1:], 1)}
+            axis.note = "The twelve unnamed columns after the year were read as its months."
 
     def _from_numbers(self, column: int) -> Iterator[Axis]:
         """A column of dates that look like values."""

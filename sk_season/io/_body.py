@@ -98,12 +98,20 @@ def check_widths(body: Body) -> None:
             f"Line {grid.lines[beyond[0]]} has {grid.widths[beyond[0]]} cells where {width} are "
             f"expected. A number or name that contains {grid.separator!r} needs quotation marks."
         )
-    widths = grid.widths[lines]
-    if grid.separator == " " and widths.min() < width and not body.axis.seasons:
-        short = lines[widths.argmin()]
-        if body.is_numeric.sum() > 1:
+    if grid.separator == " " and body.is_numeric.sum() > 1:
+        _check_none_absent(body, grid.widths, lines, width)
+
+
+def _check_none_absent(body: Body, widths: IntArray, lines: IntArray, width: int) -> None:
+    """Between spaces, an absent cell moves all later ones into the wrong column."""
+    if body.axis.seasons:
+        lines = lines[:-1]  # the last year may end early
+    if body.axis.season_row is not None:
+        lines = np.r_[body.axis.season_row, lines]
+    for line in lines[widths[lines] != width][:1]:
+        if widths[line] < width or line == body.axis.season_row:
             raise ValueError(
-                f"Line {grid.lines[short]} has {grid.widths[short]} cells where {width} are "
+                f"Line {body.grid.lines[line]} has {widths[line]} cells where {width} are "
                 "expected, and spaces cannot show which is absent. Write NA in its place."
             )
 

@@ -42,6 +42,8 @@ class Columns:
         if not self.values:
             raise ValueError("No column of numbers stands beside the dates.")
         self.is_long = bool(self.keys)
+        self._elsewhere = self._of_other_frequencies()
+        self.values = [column for column in self.values if column not in self._elsewhere]
         if len(self.values) > 1 and not body.axis.seasons:
             self.values = self._without_attributes() or self.values
         if not self.is_long and not body.axis.seasons and not self._single_value:
@@ -99,6 +101,15 @@ class Columns:
             return named
         self._single_value = False
         return [c for c in numeric if not is_annotation(self.names[c])] or numeric
+
+    def _of_other_frequencies(self) -> list[int]:
+        """The series whose values all stand in rows that are not in use."""
+        in_use = (self.grid.kinds[np.ix_(self.rows, np.array(self.values))] == Kind.NUMBER).sum(
+            axis=0
+        ) > 0
+        if self.body.axis.seasons or not in_use.any():
+            return []
+        return np.array(self.values)[~in_use].tolist()
 
     def _without_attributes(self) -> list[int]:
         """The value columns, less codes that describe a series and years quoted in a footnote."""
@@ -238,7 +249,11 @@ class Columns:
     def note_left_out(self, series: IntArray, notes: list[str]) -> None:
         """Name the unused columns, unless they only describe a series or flag a value."""
         counts = self.body.counts
-        used = {*self.values, *self.keys}
+        used = {*self.values, *self.keys, *self._elsewhere}
+        if elsewhere := [self.names[c] or self.grid.name_column(c) for c in self._elsewhere]:
+            notes.append(
+                f"Left out series with no value at this frequency: {quote_some(elsewhere)}."
+            )
         lost = []
         for column in self._used:
             if column in used or not counts[Kind.NUMBER :, column].any():

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,8 +15,11 @@ from numpy.typing import NDArray
 from sk_season._typing import FloatArray, IntArray
 from sk_season.io._dates import FIRST_YEAR, LAST_YEAR, Stamp, read_date
 from sk_season.io._numbers import Kind, read_number
+from sk_season.io._options import Marks
 
-_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
+_INVISIBLE = re.compile(
+    r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u2060\ufeff]"
+)
 _PLAIN = r"^-?[0-9]{1,30}([.,][0-9]{1,30})?$"
 _COULD_BE_THOUSANDS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 
@@ -36,7 +39,7 @@ class Cells:
     file, which no decimal mark can change.
     """
 
-    def __init__(self, texts: pa.Array, stored: FloatArray, missing: Iterable[str]) -> None:
+    def __init__(self, texts: pa.Array, stored: FloatArray, marks: Marks) -> None:
         spelled = pc.cast(pa.array(stored), pa.string())
         self.text: NDArray[Any] = np.concatenate(
             [texts.to_numpy(zero_copy_only=False), spelled.to_numpy(zero_copy_only=False)]
@@ -50,14 +53,23 @@ class Cells:
             self.kind[code], self.point[code], self.comma[code], flag = read_number(self.text[code])
             if flag:
                 self.flag[code] = flag
-        for mark in missing:
+        for mark, meaning in marks.items():
             marked = self.text == mark
-            if (value := read_number(mark)).kind == Kind.NUMBER:
-                marked |= (self.point == value.point) | (
-                    np.isnan(self.point) & (self.comma == value.point)
-                )
-            self.kind[marked & (self.kind != Kind.EMPTY)] = Kind.MISSING
+            marked |= (
+                np.where(np.isnan(self.point), self.comma, self.point) == read_number(mark).point
+            )
+            marked[0] = False
+            self.kind[marked] = Kind.MISSING if np.isnan(meaning) else Kind.NUMBER
+            self.point[marked] = self.comma[marked] = meaning
         self.point[self.kind != Kind.NUMBER] = self.comma[self.kind != Kind.NUMBER] = np.nan
+
+    def with_texts(self, texts: list[str]) -> "Cells":
+        """A copy with further cells, whose codes follow on from these."""
+        more = Cells(pa.array(texts, pa.large_string()), np.empty(0), {})
+        for name in ("text", "kind", "point", "comma"):
+            setattr(more, name, np.concatenate([getattr(self, name), getattr(more, name)]))
+        more.flag = self.flag
+        return more
 
     def _read_plain_numbers(self, texts: pa.Array) -> NDArray[np.bool_]:
         """Do in bulk what ``read_number`` does, for the cells that make up most large files."""
@@ -147,7 +159,7 @@ def encode(chunks: Sequence[pa.Array]) -> tuple[NDArray[np.int32], pa.Array]:
 
 
 def encode_mixed(
-    texts: list[str], numbers: FloatArray, missing: Iterable[str]
+    texts: list[str], numbers: FloatArray, marks: Marks
 ) -> tuple[NDArray[np.int32], Cells]:
     """Codes for cells that hold ``numbers``, or where that is NaN the next of ``texts``."""
     is_text = np.isnan(numbers)
@@ -155,4 +167,4 @@ def encode_mixed(
     codes[is_text], distinct = encode([pa.array(texts, pa.large_string())])
     stored, inverse = np.unique(numbers[~is_text], return_inverse=True)
     codes[~is_text] = len(distinct) + inverse
-    return codes, Cells(distinct, stored, missing)
+    return codes, Cells(distinct, stored, marks)

@@ -43,6 +43,10 @@ def name_row(body: Body) -> int | None:
         )
 
     best = max(body.header.tolist(), key=merit)
+    if grid.separator == " " and grid.widths is not None and not grid.transposed:
+        # Words of a title, or of names with spaces in them, do not stand over their columns.
+        usual = np.bincount(grid.widths[body.rows]).argmax()
+        return best if grid.widths[best] == usual else None
     return best if merit(best)[0] else None
 
 

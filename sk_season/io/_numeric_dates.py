@@ -22,7 +22,9 @@ def read_numeric_dates(
         return dates, None
     if sum(date is not None for date in _as_spelled(texts[:50])) > min(len(texts), 50) / 2:
         return _as_spelled(texts), None
-    if not named:
+    steps = np.abs(np.diff(values))
+    # Amounts in a column that happens to be called "Data" are not evenly spaced.
+    if not named or not len(steps) or np.mean(np.isclose(steps, np.median(steps), rtol=0.15)) < 0.6:
         return [], None
     for low, high, origin, seconds, meaning in (
         (3e3, 8e4, datetime(1899, 12, 30), 86_400, "a spreadsheet's count of days"),

@@ -1,6 +1,6 @@
 """What the caller settled about a file, and the limits on what is read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 MAX_BYTES = 500_000_000
@@ -19,6 +19,10 @@ FREQUENCIES = {
 }
 
 
+# Cells to which the caller gives a value: NaN or zero.
+Marks = Mapping[str, float]
+
+
 @dataclass(frozen=True)
 class Options:
     """The arguments of ``read_series`` that bear on one table."""
@@ -26,7 +30,6 @@ class Options:
     decimal: str | None = None
     dayfirst: bool | None = None
     frequency: str | None = None
-    missing: tuple[str, ...] = ()
     id_col: tuple[str, ...] = ()
     time_col: str | None = None
     value_col: str | None = None

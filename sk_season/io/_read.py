@@ -15,8 +15,9 @@ from sk_season.io._grid import Grid
 from sk_season.io._names import JOINER, make_unique
 from sk_season.io._numbers import Kind
 from sk_season.io._options import FREQUENCIES, Options, check_cells, quote, quote_some
+from sk_season.io._reshape import side_by_side, split_dated_names
 from sk_season.io._source import load_grids
-from sk_season.io._table import read_table, side_by_side
+from sk_season.io._table import read_table
 
 
 def read_series(
@@ -28,6 +29,7 @@ def read_series(
     dayfirst: bool | None = None,
     frequency: str | None = None,
     missing: str | Sequence[str] = (),
+    zero: str | Sequence[str] = (),
     id_col: str | Sequence[str] | None = None,
     time_col: str | None = None,
     value_col: str | None = None,
@@ -52,8 +54,8 @@ def read_series(
     frequency : str, optional
         Which periods to keep where they are mixed: ``"annual"``, ``"half-yearly"``,
         ``"quarterly"``, ``"monthly"``, ``"weekly"`` or ``"daily"``. By default the shortest.
-    missing : str or list of str, optional
-        Further marks of a missing value, such as ``"-999"``.
+    missing, zero : str or list of str, optional
+        Further marks of a missing value, such as ``"-999"``, and marks of zero, such as ``"-"``.
     id_col : str or list of str, optional
         The columns that name the series of a long table.
     time_col, value_col : str, optional
@@ -91,17 +93,15 @@ def read_series(
         decimal,
         None if dayfirst is None else bool(dayfirst),
         frequency,
-        _as_texts(missing),
         _as_texts(id_col),
         time_col,
         value_col,
     )
+    marks = dict.fromkeys(_as_texts(missing), np.nan) | dict.fromkeys(_as_texts(zero), 0.0)
     path = Path(path).expanduser()
     notes: list[str] = []
     try:
-        grids = load_grids(
-            path, sheet=sheet, encoding=encoding, missing=options.missing, notes=notes
-        )
+        grids = load_grids(path, sheet=sheet, encoding=encoding, marks=marks, notes=notes)
         frame = _merge(_read_sheets(grids, options, notes), path.name.partition(".")[0], notes)
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from None
@@ -147,7 +147,14 @@ def _read_sheets(
     grids: list[Grid], options: Options, notes: list[str]
 ) -> list[tuple[str, pd.DataFrame]]:
     """The tables of all sheets. The sheet with the most numbers must be readable."""
-    dated = [(grid, axes) for grid in grids if (axes := find_axes(grid, options.time_col))]
+    dated = [
+        (grid, axes)
+        for grid in grids
+        if (
+            axes := find_axes(grid, options.time_col)
+            or find_axes(split_dated_names(grid), options.time_col)
+        )
+    ]
     if not dated:
         raise ValueError(_explain_no_dates(max(grids, key=_count_numbers), options))
     main = max((grid for grid, _ in dated), key=_count_numbers)

@@ -16,7 +16,7 @@ import pandas as pd
 import pyarrow as pa
 
 from sk_season.io._grid import Grid, encode_mixed
-from sk_season.io._options import MAX_BYTES, MAX_CELLS, check_cells, quote, quote_some
+from sk_season.io._options import MAX_BYTES, MAX_CELLS, Marks, check_cells, quote, quote_some
 from sk_season.io._text import decode, split_text
 
 _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -33,13 +33,11 @@ def load_grids(
     *,
     sheet: str | int | None,
     encoding: str | None,
-    missing: tuple[str, ...],
+    marks: Marks,
     notes: list[str],
 ) -> list[Grid]:
     """The sheets of a workbook, or the one table of any other file."""
-    _check_size(path.stat().st_size)
-    with path.open("rb") as stream:
-        data = _read_bounded(stream)
+    data = read_bytes(path)
     try:
         data = _unpack(data, notes)
         if data.startswith(_ZIP):
@@ -47,12 +45,19 @@ def load_grids(
     except _DAMAGE as error:
         raise ValueError(f"The file is damaged, cut short or encrypted ({error}).") from None
     if data.startswith((_ZIP, _OLD_EXCEL)):
-        return _read_workbook(data, sheet, missing, notes)
+        return _read_workbook(data, sheet, marks, notes)
     if sheet is not None:
         raise ValueError(f"The file is not a workbook, so it has no sheet {quote(sheet)}.")
     if data.startswith(_PARQUET):
-        return [_read_parquet(data, missing)]
-    return [split_text(decode(data, encoding, notes), missing)]
+        return [_read_parquet(data, marks)]
+    return [split_text(decode(data, encoding, notes), marks)]
+
+
+def read_bytes(path: Path) -> bytes:
+    """The contents of a file or a pipe, if they are within the limit."""
+    _check_size(path.stat().st_size)
+    with path.open("rb") as stream:
+        return _read_bounded(stream)
 
 
 def _check_size(size: int) -> None:
@@ -114,7 +119,7 @@ def _area(references: list[tuple[bytes, bytes]]) -> int:
 
 
 def _read_workbook(
-    data: bytes, sheet: str | int | None, missing: tuple[str, ...], notes: list[str]
+    data: bytes, sheet: str | int | None, marks: Marks, notes: list[str]
 ) -> list[Grid]:
     import python_calamine as calamine
 
@@ -138,23 +143,23 @@ def _read_workbook(
         raise ValueError(
             f"The file is not a workbook, or is damaged or protected by a password ({error})."
         ) from None
-    grids = [_sheet_grid(rows, name, missing) for name, rows in tables.items() if rows]
+    grids = [_sheet_grid(rows, name, marks) for name, rows in tables.items() if rows]
     if not grids:
         raise ValueError("The workbook is empty." if sheet is None else "The sheet is empty.")
     return grids
 
 
-def _sheet_grid(rows: list[list[Any]], name: str, missing: tuple[str, ...]) -> Grid:
+def _sheet_grid(rows: list[list[Any]], name: str, marks: Marks) -> Grid:
     check_cells(len(rows) * len(rows[0]), f"Sheet {quote(name)}")
     numbers = np.array(
         [[cell if type(cell) in (float, int) else np.nan for cell in row] for row in rows], float
     )
     texts = [str(rows[row][column]) for row, column in np.argwhere(np.isnan(numbers)).tolist()]
-    codes, cells = encode_mixed(texts, numbers, missing)
+    codes, cells = encode_mixed(texts, numbers, marks)
     return Grid(codes, cells, np.arange(1, len(rows) + 1), sheet=name)
 
 
-def _read_parquet(data: bytes, missing: tuple[str, ...]) -> Grid:
+def _read_parquet(data: bytes, marks: Marks) -> Grid:
     import pyarrow.parquet as parquet
 
     try:
@@ -185,7 +190,7 @@ def _read_parquet(data: bytes, missing: tuple[str, ...]) -> Grid:
         except TypeError:
             raise ValueError(f"Column {quote(name)} holds lists, not single values.") from None
         texts += np.array([*map(str, distinct), ""], dtype=object)[positions].tolist()
-    codes, cells = encode_mixed(texts, numbers, missing)
+    codes, cells = encode_mixed(texts, numbers, marks)
     # Only decimal columns reach here as text, and they are written with a point.
     cells.comma = np.where(np.isnan(cells.point), cells.comma, cells.point)
     return Grid(codes.T, cells, np.arange(len(frame) + 1), timezone=timezone)

@@ -1,8 +1,6 @@
 """Turn one sheet into a wide dated frame."""
 
 from collections import Counter
-from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -25,29 +23,6 @@ from sk_season.io._numbers import Kind
 from sk_season.io._options import Options, check_cells, quote
 from sk_season.io._timeline import check_span, choose_frequency, settle, to_moments
 from sk_season.io._values import read_values
-
-
-def side_by_side(axes: list[Axis]) -> list[Axis]:
-    """The best of ``axes``, or one for each table where several stand next to each other."""
-    best = axes[0]
-    grid = best.grid
-    rivals = {axis.columns[0]: axis for axis in axes[::-1] if axis.grid is grid}
-    rivals = {
-        column: axis
-        for column, axis in sorted(rivals.items())
-        if len(axis.stamps) > 2
-        and len(axis.stamps) == (axis.index >= 0).sum()
-        and (axis.stamps[-1].unit == "year") == (best.stamps[-1].unit == "year")
-    }
-    if best.columns[0] not in rivals or len(rivals) < 2 or len(best.columns) > 1:
-        return [best]
-    parts = []
-    for start, stop in pairwise([*rivals, grid.codes.shape[1]]):
-        codes = np.zeros_like(grid.codes)
-        codes[:, start:stop] = grid.codes[:, start:stop]
-        parts.append(replace(rivals[start], grid=replace(grid, codes=codes, widths=None)))
-    before = grid.kinds[best.index >= 0, : min(rivals)] == Kind.NUMBER
-    return parts if all(part.score for part in parts) and not before.any() else [best]
 
 
 def read_table(axis: Axis, options: Options, notes: list[str]) -> pd.DataFrame:

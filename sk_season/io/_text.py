@@ -5,15 +5,17 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from sk_season._typing import IntArray
 from sk_season.io._dates import read_date
 from sk_season.io._grid import Cells, Grid, encode, tidy
 from sk_season.io._numbers import Kind, read_number
-from sk_season.io._options import check_cells
+from sk_season.io._options import Marks, check_cells
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -86,7 +88,7 @@ def _decode_unmarked(data: bytes, notes: list[str]) -> str:
 
 def _reader(lines: Iterable[str], separator: str, *, strict: bool = False) -> Any:
     if separator == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
+        lines = (line.replace("\t", " ").strip().lstrip("# ") for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
@@ -108,16 +110,17 @@ def find_separator(text: str) -> str:
     return max(_SEPARATORS, key=score)
 
 
-def split_text(text: str, missing: Iterable[str] = (), separator: str | None = None) -> Grid:
+def split_text(text: str, marks: Marks) -> Grid:
     """Cut delimited text into cells."""
     head = text[:200].lstrip()
     if not text.strip():
         raise ValueError("The file is empty.")
     if re.match(r"<(\?xml|!doctype|html|table)|\{\s*\"|\[\s*[\[{]", head, re.IGNORECASE):
         raise ValueError("The file holds HTML, XML or JSON. Export it as CSV or as a workbook.")
-    if match := re.match(r'"?sep=(.)"?\n', text):
+    if match := re.match(r'"?sep=([^"\n])"?\n', text):
         separator, text = match[1], text[match.end() - 1 :]
-    separator = separator or find_separator(text)
+    else:
+        separator = find_separator(text)
     if separator != " ":
         check_cells(text.count(separator) + text.count("\n"), "The file")
     try:
@@ -128,8 +131,21 @@ def split_text(text: str, missing: Iterable[str] = (), separator: str | None = N
     flat, texts = encode(chunks)
     codes = np.zeros((len(widths), max(widths)), dtype=np.int32)
     codes[np.arange(codes.shape[1]) < np.array(widths)[:, None]] = flat
-    cells = Cells(texts, np.empty(0), missing)
-    return Grid(codes, cells, np.array(lines), separator, np.array(widths))
+    cells = Cells(texts, np.empty(0), marks)
+    grid = Grid(codes, cells, np.array(lines), separator, np.array(widths))
+    return _with_blank_corner(grid, np.array(widths)) if separator == " " else grid
+
+
+def _with_blank_corner(grid: Grid, widths: IntArray) -> Grid:
+    """Spaces cannot show an empty first cell, so move a header that is one cell short."""
+    has_numbers = (grid.kinds == Kind.NUMBER).any(axis=1)
+    width = np.bincount(widths[has_numbers], minlength=1).argmax()
+    short = np.flatnonzero((widths[:-1] == width - 1) & ~has_numbers[:-1] & has_numbers[1:])
+    if not len(short) or grid.kinds[short[0] + 1, widths[short[0] + 1] - 1] != Kind.NUMBER:
+        return grid
+    codes = grid.codes.copy()
+    codes[short[0]], widths[short[0]] = np.roll(codes[short[0]], 1), width
+    return replace(grid, codes=codes, widths=widths)
 
 
 def _split(

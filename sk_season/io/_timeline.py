@@ -13,6 +13,8 @@ Describe = Callable[[int], str]  # from the position of a date to its text and p
 
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 _FREQUENCY_NAMES = {unit: name for name, unit in FREQUENCIES.items()}
+# A full date may well stand for a month.
+_ADJECTIVES = _FREQUENCY_NAMES | {"day": "fully dated"}
 _MONTHS_IN = {"year": 12, "half": 6, "quarter": 3, "month": 1, "day": 1}
 _YEAR = np.timedelta64(31_556_952, "s")
 # A two-digit year may lie this far ahead before it is taken for the last century's.
@@ -208,17 +210,19 @@ def choose_frequency(
     if frequency is None:
         chosen = [unit for unit, count in counts.items() if count >= max(counts.values()) / 10][-1]
     elif (chosen := FREQUENCIES[frequency]) not in counts:
-        found = " and ".join("full" if unit == "day" else _FREQUENCY_NAMES[unit] for unit in counts)
+        found = " and ".join(_ADJECTIVES[unit] for unit in counts)
         raise ValueError(
-            f'The file has {found} dates, and no {frequency} ones. frequency="{frequency}" '
+            f'The file has {found} values, and no {frequency} ones. frequency="{frequency}" '
             "chooses among mixed periods; it does not convert them."
         )
-    others = {_FREQUENCY_NAMES[unit]: count for unit, count in counts.items() if unit != chosen}
+    others = [unit for unit in counts if unit != chosen]
     if others and frequency is None:
-        listed = " and ".join(counted(count, f"{name} {noun}") for name, count in others.items())
+        listed = " and ".join(
+            counted(counts[unit], f"{_ADJECTIVES[unit]} {noun}") for unit in others
+        )
         notes.append(
-            f"Left out {listed} among the {_FREQUENCY_NAMES[chosen]} ones; "
-            f'frequency="{list(others)[-1]}" reads those instead.'
+            f"Left out {listed} among the {_ADJECTIVES[chosen]} ones; "
+            f'frequency="{_FREQUENCY_NAMES[others[-1]]}" reads those instead.'
         )
     return units == chosen
 

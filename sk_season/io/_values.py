@@ -123,8 +123,8 @@ class _Block:
             notes.append(f"Read {quote_some(cells.text[letters])} as missing values.")
         if dashes := [code for code in marks if cells.text[code] in _DASHES]:
             notes.append(
-                f"Read {counted(uses[dashes].sum(), 'value')} written as a dash as missing, "
-                "though some publishers mean zero by it."
+                f"Read {counted(uses[dashes].sum(), 'value')} written as a dash as missing. "
+                f'If the publisher means zero by it, pass zero="{cells.text[dashes[0]]}".'
             )
         if errors := [code for code in marks if cells.text[code].endswith(("!", "?"))]:
             notes.append(f"Read {quote_some(cells.text[errors])} as missing values.")

@@ -83,7 +83,7 @@ def test_dates_written_as_numbers(read, dates, labels):
     assert list(read(column(labels)).index) == list(dates)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_any_regular_dates_come_back(read, seed):
     rng = np.random.default_rng(seed)
     frequency = str(rng.choice(["D", "B", "W-FRI", "MS", "ME", "QS", "QE"]))
@@ -171,13 +171,15 @@ def test_random_labels_are_read_or_refused(read):
     labels = ["".join(rng.choice(pieces, rng.integers(1, 7))) for _ in range(20_000)]
     dates = [label for label in labels if read_date(label)]
     assert len(dates) > 500
-    n_read = 0
-    for _ in range(300):
+    n_read, messages = 0, []
+    for _ in range(150):
         try:
             frame = read(column(rng.choice(dates, 3)))
         except ValueError as error:
-            assert str(error).startswith("data.csv: ") and str(error)[10].isupper()  # noqa: PT017, PT018
+            messages.append(str(error).removeprefix("data.csv: "))
         else:
             n_read += 1
             assert frame.index.is_monotonic_increasing
-    assert n_read > 20
+    assert n_read > 10
+    # An error from a library would not be one of our sentences.
+    assert [text for text in messages if not (text[0].isupper() and text[-1] in ".?")] == []

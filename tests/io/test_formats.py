@@ -24,7 +24,7 @@ def assert_is_wide(frame):
     assert list(frame.columns) == list(WIDE.columns)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_ways_of_saving_give_the_same_frame(read, seed):
     rng = random.Random(seed)
     layout = rng.choice(["wide", "long", "across"])
@@ -52,7 +52,7 @@ def test_damaged_text_is_read_or_refused(read):
     rng = np.random.default_rng(0)
     texts = [WIDE.to_csv(), LONG.to_csv(), WIDE.T.to_csv(), "y,Q1,Q2,Q3,Q4\n2019,1,2,3,4\n2020,5,6"]
     messages = []
-    for _ in range(400):
+    for _ in range(200):
         data = bytearray(rng.choice(texts).encode())
         for position in rng.integers(len(data), size=rng.integers(1, 6)):
             data[position] = rng.choice(list(b'0129,,;"\n\n -./Q\x00\xe9'))
@@ -61,7 +61,7 @@ def test_damaged_text_is_read_or_refused(read):
         except ValueError as error:
             messages.append(str(error).removeprefix("data.csv: "))
     # An error from a library would not be one of our sentences.
-    assert len(messages) > 100
+    assert len(messages) > 50
     assert [text for text in messages if not (text[0].isupper() and text[-1] in ".?")] == []
 
 

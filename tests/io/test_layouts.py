@@ -267,6 +267,31 @@ LAYOUTS = {
         '"Food","1.5A","2.5","3.5E"\n"Shelter","10","20","30"\n\nFootnotes:\n1,"A note."\n',
         MONTHS, {"Food": ONE, "Shelter": TWO}, "flags",
     ),
+    "across with the dates inside names": (
+        "group;Index 2019M11;Index 2019M12;Index 2020M01;Rate 2019M11;Rate 2019M12;Rate 2020M01\n"
+        "Food;1.5;2.5;3.5;10;20;30\n",
+        MONTHS, {"Index": ONE, "Rate": TWO}, None,
+    ),
+    "a series that is annual only": (
+        "date,a,b\n2019,,5\n2019-11,1.5,\n2019-12,2.5,\n2020-01,3.5,\n",
+        MONTHS, {"a": ONE}, "no value at this frequency: 'b'",
+    ),
+    "amounts in a column called Data": (
+        "when,Data\n2019-11,41000\n2019-12,43500\n2020-01,43700\n",
+        MONTHS, {"Data": [41000, 43500, 43700]}, None,
+    ),
+    "spaces and a commented header": (
+        "# Gas\n#  year month  a  b\n 2019 11 1.5 10\n 2019 12 2.5 20\n 2020  1 3.5 30\n",
+        MONTHS, {"a": ONE, "b": TWO}, None,
+    ),
+    "spaces and a blank corner": (
+        "     Qtr1 Qtr2 Qtr3 Qtr4\n2019   NA   NA  1.5  2.5\n2020  3.5   NA   NA   NA\n",
+        QUARTERS, {"data": ONE}, None,
+    ),
+    "years by twelve unnamed columns": (
+        "2019,,,,,,,,,,,1.5,2.5\n2020,3.5,1,1,1,1,1,1,1,1,1,1,1\n",
+        pd.date_range("2019-11", "2020-12", freq="MS"), {"data": ONE + [1] * 11}, "its months",
+    ),
     "years by months": (
         "Prices\nYear,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Annual,HALF1,HALF2\n"
         "2019,,,,,,,,,,,1.5,2.5,2.0,,2.0\n2020,3.5(P),NA,NA,,,,,,,,,,,,\n",
@@ -347,6 +372,9 @@ REFUSED = {
     "unquoted decimal commas": ("date,a\n2019-01,1,5\n2019-02,2,5\n", "Line 2 has 3 cells"),
     "absent cell between spaces": (
         "date a b\n2019-01 1 2\n2019-02 3\n2019-03 4 5\n", "Line 3 has 2 cells",
+    ),
+    "absent quarters between spaces": (
+        "Year Q1 Q2 Q3 Q4\n2018        1 2\n2019 1 2 3 4\n2020 1 2 3 4\n", "Line 2 has 3 cells",
     ),
     "open quote": (f'date,a\n2018-12,"5\n{GOOD}', "Line 2 has a quotation mark"),
     "second table": (f"date,a\n2018-11,1\n\ndate,b\n{GOOD}", "second table .* line 4"),

@@ -71,6 +71,11 @@ def test_mixed_decimal_marks_are_refused(read):
         read(table("2,5"), decimal=".")
 
 
+def test_a_dash_can_mean_zero(read):
+    assert 'zero="-"' in read(table(1, "-", 3)).attrs["notes"][0]
+    assert read(table(1, "-", 3), zero="-")["a"].tolist() == [1, 0, 3]
+
+
 def test_further_missing_marks(read):
     assert 'missing="-999"' in read(table(1, -999, 3)).attrs["notes"][0]
     frame = read(table(1, "-999.0", "secret", 3), missing=["-999", "secret"])
@@ -97,7 +102,7 @@ def test_random_cells_are_read_alike_in_bulk_and_singly():
     pieces = [*"0123456789012345....,,,,--+e E'()%$²٣−p", "000", "999"]
     texts = ["".join(rng.choice(pieces, rng.integers(1, 7))).strip() for _ in range(20_000)]
     singly = np.array([read_number(text)[:3] for text in texts])
-    cells = Cells(pa.array(texts), np.empty(0), ())
+    cells = Cells(pa.array(texts), np.empty(0), {})
     np.testing.assert_array_equal(np.column_stack([cells.kind, cells.point, cells.comma]), singly)
     is_number = singly[:, 0] == Kind.NUMBER
     assert 2000 < is_number.sum() < 18_000
