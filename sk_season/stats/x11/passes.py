@@ -62,7 +62,11 @@ def _prepare(values: FloatArray, period: int, multiplicative: bool) -> tuple[Flo
 
 
 def _run_passes(
-    original: FloatArray, period: int, first_season: IntArray, multiplicative: bool
+    original: FloatArray,
+    period: int,
+    first_season: IntArray,
+    multiplicative: bool,
+    seasonal_terms: int | None = None,
 ) -> _Passes:
     length, half = len(original), period // 2
     years = YearWindows(length, period, first_season)
@@ -78,7 +82,7 @@ def _run_passes(
 
     def next_trend(values: FloatArray, previous: Trend | None) -> Trend:
         si = remove(values[half:-half], cycle_average(values, period), multiplicative)
-        inner = factors(si, 3, inner_years if previous is None else None)
+        inner = factors(si, seasonal_terms or 3, inner_years if previous is None else None)
         seasonal = np.concatenate([inner[half:period], inner, inner[-period:-half]])
         adjusted = remove(values, seasonal, multiplicative)
         return estimate_trend(adjusted, period, multiplicative, previous)
@@ -87,7 +91,8 @@ def _run_passes(
     # Only pass B screens its SI ratios: later passes start from a series without extremes.
     for screen in (years, None):
         trend = next_trend(modified, trend)
-        seasonal = factors(remove(modified, trend.values, multiplicative), 5, screen)
+        si = remove(modified, trend.values, multiplicative)
+        seasonal = factors(si, seasonal_terms or 5, screen)
         irregular = remove(remove(original, seasonal, multiplicative), trend.values, multiplicative)
         weights = extreme_weights(irregular, years, multiplicative)
         modified = downweight(original, irregular, weights, multiplicative)
@@ -112,17 +117,25 @@ def si_ratios(
 
 
 def decompose(
-    values: FloatArray, period: int, first_season: IntArray, *, multiplicative: bool
+    values: FloatArray,
+    period: int,
+    first_season: IntArray,
+    *,
+    multiplicative: bool,
+    seasonal_terms: int | None = None,
 ) -> Decomposition:
     """Split each row into trend, seasonal and irregular.
 
     ``values`` holds at least three years of monthly or quarterly data, and ``first_season`` the
-    0-based calendar season of each row's first value. Ratios centre on 1.
+    0-based calendar season of each row's first value. Ratios centre on 1. ``seasonal_terms``
+    forces the 3x3, 3x5 or 3x9 filter on every pass, like X-13's ``seasonalma``.
     """
     original, exponents = _prepare(values, period, multiplicative)
-    modified, weights, d7 = _run_passes(original, period, first_season, multiplicative)
+    modified, weights, d7 = _run_passes(
+        original, period, first_season, multiplicative, seasonal_terms
+    )
     si = remove(modified, d7.values, multiplicative)
-    choice = choose_filter(si, period, first_season, multiplicative)
+    choice = choose_filter(si, period, first_season, multiplicative, seasonal_terms)
     seasonal = np.empty(si.shape)
     for terms in np.unique(choice.terms).tolist():
         series = np.flatnonzero(choice.terms == terms)

@@ -133,13 +133,13 @@ def _moving_seasonality_ratio(
 
 
 def choose_filter(
-    si: FloatArray, period: int, first_season: IntArray, multiplicative: bool
+    si: FloatArray, period: int, first_season: IntArray, multiplicative: bool, forced: int | None
 ) -> FilterChoice:
     """Choose by the moving seasonality ratio, dropping years while it falls between two filters."""
     length, n_series = si.shape
     msr = _moving_seasonality_ratio(si, period, np.full(n_series, length), multiplicative)
-    terms = np.full(n_series, 5)
-    decided = np.zeros(n_series, dtype=bool)
+    terms = np.full(n_series, forced or 5)
+    decided = np.full(n_series, forced is not None)
     lengths = length - (first_season + length) % period
     while (series := np.flatnonzero(~decided & (lengths >= MIN_YEARS * period))).size:
         if (lengths[series] == length).all():
