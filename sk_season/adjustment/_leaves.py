@@ -1,0 +1,79 @@
+"""From a table of raw leaves to the raw values of every node."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sk_season._typing import BoolArray, FloatArray
+from sk_season.adjustment._hierarchy import Hierarchy
+from sk_season.panel import fill_gaps
+from sk_season.panel._wide import Grid, Wide
+
+# A supplied total may differ from its parts by this share of their size, or in logarithms by this.
+TOTAL_TOLERANCE = 1e-6
+
+
+class RawNodes(NamedTuple):
+    """One row per node. ``values`` are filled at the ``gaps``, which a parent inherits."""
+
+    grid: Grid
+    values: FloatArray
+    gaps: BoolArray
+
+
+def combine(tree: Hierarchy, values: FloatArray, log: bool) -> FloatArray:
+    """Work out every parent from the leaves, whose rows stay exactly as they are."""
+    leaf = tree.is_leaf[:, None]
+    if not log:
+        return tree.add_up(np.where(leaf, values, 0.0), tree.weight)
+    logs = tree.add_up(np.log(np.where(leaf, values, 1.0)), tree.weight)
+    return np.where(leaf, values, np.exp(logs))
+
+
+def read_nodes(wide: Wide, tree: Hierarchy, log: bool) -> RawNodes:
+    """Put the leaves on one grid, add them up, and check any totals that came with them."""
+    nodes = tree.column_nodes
+    leaves = np.flatnonzero(tree.is_leaf[nodes])
+    grid = Grid(wide.take(leaves))
+    if log and (wide.values <= 0).any():
+        name = tree.names[nodes[(wide.values <= 0).any(axis=1).argmax()]]
+        raise ValueError(f"log=True needs positive values, but {name!r} has some that are not.")
+    values = np.ones((len(tree.names), grid.length))
+    values[nodes[leaves]] = grid.values
+    observed = combine(tree, values, log)
+    _check_totals(wide, tree, grid, observed, log)
+    values[nodes[leaves]] = fill_gaps(grid.values)
+    return RawNodes(grid, combine(tree, values, log), np.isnan(observed))
+
+
+def refill(raw: RawNodes, adjusted: FloatArray, tree: Hierarchy, log: bool) -> RawNodes:
+    """Fill the leaves' gaps again, so that the adjusted series runs straight through them.
+
+    A line through a missing peak becomes an outlier once adjusted, which would blunt the test.
+    """
+    rows = np.flatnonzero(raw.gaps.any(axis=1) & tree.is_leaf)
+    values, before = raw.values.copy(), adjusted[rows]
+    after = fill_gaps(np.where(raw.gaps[rows], np.nan, before))
+    positive = (np.minimum(values[rows], before).min(axis=1) > 0)[:, None]
+    scaled = values[rows] * (after / np.where(positive, before, 1.0))
+    values[rows] = np.where(positive, scaled, values[rows] + (after - before))
+    return raw._replace(values=combine(tree, values, log))
+
+
+def _check_totals(wide: Wide, tree: Hierarchy, grid: Grid, values: FloatArray, log: bool) -> None:
+    columns = np.flatnonzero(~tree.is_leaf[tree.column_nodes])
+    if not columns.size:
+        return
+    # The lowest first, since a wrong subtotal is the more telling.
+    columns = columns[np.argsort(-tree.column_nodes[columns])]
+    nodes = tree.column_nodes[columns]
+    sizes = values if log else tree.add_up(np.abs(values), np.abs(tree.weight))
+    expected, supplied = grid.lay_out(values[nodes]), wide.values[columns]
+    wrong = np.abs(supplied - expected) > TOTAL_TOLERANCE * grid.lay_out(sizes[nodes])
+    if wrong.any():
+        row, date = np.argwhere(wrong)[0]
+        raise ValueError(
+            f"{tree.names[nodes[row]]!r} disagrees with its parts: at "
+            f"{wide.index[[date]].astype(str)[0]} it is {supplied[row, date]:.10g}, and they give "
+            f"{expected[row, date]:.10g}. Drop that column, or add the difference as a part."
+        )

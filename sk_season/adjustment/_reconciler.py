@@ -1,0 +1,268 @@
+"""Seasonal adjustment of a hierarchy, as a scikit-learn transformer."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sk_season._typing import BoolArray, FloatArray
+from sk_season._validation import check_choice, check_flag, check_level
+from sk_season.adjustment._accounts import Accounts, Rules
+from sk_season.adjustment._adequacy import is_adequate, resolve_test
+from sk_season.adjustment._adjuster import SeasonalAdjuster, notes, warn_of_unadjusted
+from sk_season.adjustment._base import WideTransformer, check_same_periods, warn_about
+from sk_season.adjustment._hierarchy import Hierarchy, read_hierarchy
+from sk_season.adjustment._leaves import RawNodes, combine, read_nodes, refill
+from sk_season.adjustment._moves import Readjustment, Steps
+from sk_season.adjustment._search import AdequacySearch, closures
+from sk_season.adjustment._tools import Tools
+from sk_season.adjustment._years import Years
+from sk_season.panel import MIN_CYCLES
+from sk_season.panel._wide import Wide
+
+
+class Reconciler(WideTransformer):
+    """Adjust a hierarchy so that it adds up and no node is left seasonal.
+
+    Parts that each look non-seasonal can sum to a seasonal total. Where that happens, the parts
+    are added one at a time, and each is moved towards the direct adjustment of the sum so far by
+    the smallest γ at which both it and that sum pass the test. A node that still fails is adjusted
+    again, as little as will do. Parents are always computed from the leaves, so the accounts hold
+    even when some node cannot be made adequate.
+
+    Parameters
+    ----------
+    hierarchy : dict, DataFrame or None, default=None
+        A dict maps each parent to a list of children, or to a dict of children and weights, such
+        as ``{"balance": {"exports": 1, "imports": -1}}``. A DataFrame is indexed by the leaves,
+        with one column of keys per level from the top down. None makes one "total" of all
+        columns, by way of their levels if they are a MultiIndex.
+    method : {"adequate", "indirect", "proportional"}, default="adequate"
+        "indirect" only adds up the adjusted leaves. "proportional" scales them to the direct
+        adjustment of their parents (Quenneville and Fortier).
+    adjuster : transformer, function or None, default=None
+        A transformer from a dated frame to the same frame adjusted, or a function from one dated
+        Series to its adjustment, which is called for those that ``test`` finds seasonal. None is
+        ``SeasonalAdjuster(pretest=test, alpha=alpha)``.
+    test : "qs", "forest", test or classifier, default="qs"
+        What tells whether a node is seasonal, such as ``KruskalWallisTest()``.
+    alpha : float, default=0.01
+        A node is adequate if its p-value is at least this.
+    log : bool, default=False
+        Make each parent the product of its children, with their weights as powers. "qs" then
+        tests logarithms.
+    fixed : list of nodes, optional
+        Nodes that keep their own adjustment. The others make up for them.
+    annual_totals : bool, default=False
+        Keep the raw total of each complete calendar year, at every node.
+    period : int, optional
+        Values per cycle. By default the dates decide.
+
+    Attributes
+    ----------
+    report_ : DataFrame with a row per node
+        ``parent``; ``gamma``, of the step that added the node to its parent; ``readjusted``, the
+        strength of its further adjustments, summed; ``pvalue_raw``, ``pvalue_adjusted`` (adjusted
+        on its own) and ``pvalue_reconciled``; ``change``, the mean distance from its own adjustment
+        as a share of that adjustment's mean size; ``adequate``; and a ``note``. ``fit`` warns of
+        nodes that are not adequate.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from sk_season import Reconciler
+    >>> noise = np.random.default_rng(0).normal(size=(240, 20))
+    >>> hidden = 0.3 * np.resize([1, -1, -1, 1, 1, -1], (240, 1))
+    >>> parts = pd.DataFrame(50 + hidden + noise, pd.period_range("2000-01", periods=240, freq="M"))
+    >>> reconciler = Reconciler()
+    >>> nodes = reconciler.fit_transform(parts)
+    >>> np.allclose(nodes["total"], nodes[parts.columns].sum(axis=1))
+    True
+    >>> bool(reconciler.report_["adequate"].all())
+    True
+    """
+
+    def __init__(
+        self,
+        hierarchy: Any = None,
+        *,
+        method: str = "adequate",
+        adjuster: Any = None,
+        test: Any = "qs",
+        alpha: float = 0.01,
+        log: bool = False,
+        fixed: Any = None,
+        annual_totals: bool = False,
+        period: int | None = None,
+    ) -> None:
+        self.hierarchy = hierarchy
+        self.method = method
+        self.adjuster = adjuster
+        self.test = test
+        self.alpha = alpha
+        self.log = log
+        self.fixed = fixed
+        self.annual_totals = annual_totals
+        self.period = period
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the γ of each step, and write ``report_``.
+
+        Parameters
+        ----------
+        X : DataFrame of shape (n_time, n_leaves)
+            The raw leaves over a common span, with dates down the index. A column for a parent is
+            checked against its parts. A column outside the hierarchy is adjusted on its own.
+        y : ignored
+        """
+        self._fit(X)
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """`fit` and `transform` in one pass."""
+        return self._fit(X)
+
+    def transform(self, X: Any) -> Any:
+        """Adjust and reconcile with the choices of ``fit``. Nothing is tested again.
+
+        Parameters
+        ----------
+        X : DataFrame of shape (n_time, n_leaves)
+            The columns seen in ``fit``, over any span of at least three cycles.
+
+        Returns
+        -------
+        DataFrame of shape (n_time, n_nodes)
+            Each parent is followed by its descendants. Where a leaf has a gap, it and its
+            ancestors are NaN.
+        """
+        wide = self._read(X, fitting=False)
+        raw = read_nodes(wide, self._rules.tree, self._rules.log)
+        names, grid = self.report_.index, raw.grid
+        check_same_periods(names, np.array([self._period]), np.array([grid.period]))
+        if grid.length < MIN_CYCLES * max(grid.period, 1):
+            warn_of_unadjusted(names, np.full(len(names), "too short: needs three cycles"))
+        tools = self._tools(raw)
+        accounts, own = self._open(raw, tools.repeat(self._learnt, raw.values), tools)
+        for move in self._moves:
+            move.apply(accounts, tools)
+        return self._output(wide, raw, self._close(accounts, own))
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """The names of all the nodes, as text."""
+        super().get_feature_names_out(input_features)
+        return np.array([str(name) for name in self.report_.index], dtype=object)
+
+    def _check_parameters(self) -> None:
+        check_choice("method", self.method, ("adequate", "indirect", "proportional"))
+        check_level("alpha", self.alpha)
+        check_flag("log", self.log)
+        check_flag("annual_totals", self.annual_totals)
+        if self.log and self.annual_totals:
+            raise ValueError(
+                "annual_totals=True cannot be combined with log=True: the yearly totals of the "
+                "factors do not settle that of their product."
+            )
+        usable = hasattr(self.adjuster, "transform") or callable(self.adjuster)
+        if self.adjuster is not None and (not usable or isinstance(self.adjuster, type)):
+            raise TypeError(
+                "adjuster must be a transformer such as SeasonalAdjuster(), a function of one "
+                f"Series, or None; got {self.adjuster!r}."
+            )
+
+    def _fixed_nodes(self, tree: Hierarchy) -> BoolArray:
+        names = [] if self.fixed is None else self.fixed
+        fixed = np.zeros(len(tree.names), dtype=bool)
+        for name in [names] if isinstance(names, str) or not isinstance(names, Iterable) else names:
+            if name not in tree.position:
+                raise ValueError(f"fixed names {name!r}, which is not a node of the hierarchy.")
+            fixed[tree.position[name]] = True
+        return fixed
+
+    def _tools(self, raw: RawNodes) -> Tools:
+        test = resolve_test("test", self.test, log=self.log)
+        adjuster = self.adjuster
+        if adjuster is None:
+            adjuster = SeasonalAdjuster(pretest=test, alpha=self.alpha)
+        years = Years(*raw.grid.years()) if self.annual_totals else None
+        return Tools(raw.grid, years, adjuster, test, self.alpha)
+
+    def _open(self, raw: RawNodes, own: FloatArray, tools: Tools) -> tuple[Accounts, FloatArray]:
+        """The accounts of the indirect adjustment, and each node's own adjustment."""
+        tree = self._rules.tree
+        if raw.gaps.any():
+            raw = refill(raw, own, tree, self._rules.log)
+            own = tools.repeat(self._learnt, raw.values)
+        # A leaf with zeros is adjusted additively, and can drag a positive parent below zero.
+        guarded = (raw.values > 0).all(axis=1) & self._rules.relative
+        for node in np.flatnonzero(guarded & ~tree.all_leaves(own.min(axis=1) > 0))[::-1]:
+            leaves = tree.leaves_under(node)
+            sums = tree.coefficient[leaves] @ own[leaves] / tree.coefficient[node]
+            own[leaves] = np.where(tools.whole_years(sums <= 0), raw.values[leaves], own[leaves])
+        return Accounts(self._rules, raw.values, own, tools.years), own
+
+    def _close(self, accounts: Accounts, own: FloatArray) -> FloatArray:
+        """Every node in its own units. A leaf that was not moved is spared even rounding."""
+        moved = (accounts.values != accounts.own).any(axis=1, keepdims=True)
+        values = self._rules.decode(accounts.values, np.arange(len(own)))
+        return combine(self._rules.tree, np.where(moved, values, own), self._rules.log)
+
+    def _output(self, wide: Wide, raw: RawNodes, values: FloatArray) -> Any:
+        laid_out = raw.grid.lay_out(np.where(raw.gaps, np.nan, values))
+        return wide.like_source(laid_out, self.report_.index)
+
+    def _fit(self, X: Any) -> Any:
+        self._check_parameters()
+        wide = self._read(X, fitting=True)
+        tree = read_hierarchy(self.hierarchy, wide.columns)
+        raw = read_nodes(wide, tree, self.log)
+        self._period = raw.grid.period
+        self._rules = rules = Rules.settle(tree, raw.values, self._fixed_nodes(tree), self.log)
+        tools = self._tools(raw)
+        self._learnt, own = tools.learn(raw.values, tree.names)
+        accounts, own = self._open(raw, own, tools)
+        if self.method == "adequate":
+            self._moves = AdequacySearch(accounts, tools).run()
+        else:
+            scaled = rules.movable & (self.method == "proportional")
+            self._moves = closures(accounts, rules.fixed | scaled)
+            for move in self._moves:
+                move.apply(accounts, tools)
+        reconciled = self._close(accounts, own)
+
+        self.report_ = report = self._report(raw, own, reconciled, tools)
+        untested = report["pvalue_reconciled"].isna() & ~report["adequate"]
+        warn_of_unadjusted(report.index, np.where(untested, report["note"], ""))
+        seasonal = report.index[report["pvalue_reconciled"] < self.alpha]
+        problem = "nodes are still seasonal, so not adequate (see report_)"
+        warn_about(seasonal, len(report), problem, UserWarning)
+        return self._output(wide, raw, reconciled)
+
+    def _report(
+        self, raw: RawNodes, own: FloatArray, reconciled: FloatArray, tools: Tools
+    ) -> pd.DataFrame:
+        tree = self._rules.tree
+        gammas, readjusted = np.zeros((2, len(own)))
+        for move in self._moves:
+            if isinstance(move, Steps):
+                gammas[move.children] = move.gammas
+            elif isinstance(move, Readjustment):
+                readjusted[move.nodes] += move.strengths
+        pvalues, reasons = tools.judge(reconciled)
+        sizes = np.abs(own).mean(axis=1)
+        names = pd.Index(tree.names, name="node", tupleize_cols=False)
+        parents = [tree.names[parent] if parent >= 0 else None for parent in tree.parent]
+        columns = {
+            "parent": pd.Series(parents, names, dtype=object),
+            "gamma": gammas,
+            "readjusted": readjusted,
+            "pvalue_raw": tools.judge(raw.values)[0],
+            "pvalue_adjusted": tools.judge(own)[0],
+            "pvalue_reconciled": pvalues,
+            "change": np.abs(reconciled - own).mean(axis=1) / np.where(sizes > 0, sizes, 1.0),
+            "adequate": is_adequate(pvalues, reasons, self.alpha),
+            "note": notes(reasons, raw.gaps.sum(axis=1)),
+        }
+        return pd.DataFrame(columns, index=names)

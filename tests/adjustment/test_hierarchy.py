@@ -1,0 +1,99 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+
+from sk_season import Reconciler
+
+
+@pytest.fixture
+def leaves(hidden_pattern):
+    return hidden_pattern(n_parts=4, length=96).set_axis(list("abcd"), axis=1)
+
+
+def test_keys_and_multiindex_columns_build_the_same_tree(leaves):
+    keys = pd.DataFrame({"state": list("NNSS"), "town": list("abcd")})
+    named = leaves.set_axis(["N/a", "N/b", "S/c", "S/d"], axis=1)
+    families = {"total": ["N", "S"], "N": ["N/a", "N/b"], "S": ["S/c", "S/d"]}
+    expected = Reconciler(families).fit_transform(named)
+    assert list(expected) == ["total", "N", "N/a", "N/b", "S", "S/c", "S/d"]
+    levelled = leaves.set_axis(pd.MultiIndex.from_frame(keys), axis=1)
+    assert_frame_equal(Reconciler().fit_transform(levelled), expected)
+    levelled["N", "total"] = leaves["a"] + leaves["b"]
+    assert_frame_equal(Reconciler().fit_transform(levelled), expected)
+    keys.index = named.columns
+    for given in (keys, keys[["state"]], pd.concat([keys, keys])):
+        assert_frame_equal(Reconciler(given).fit_transform(named), expected)
+
+
+def test_a_blank_key_skips_a_level(leaves):
+    keys = pd.DataFrame({"state": ["N", "N", None, "S"]}, index=list("abcd"))
+    parents = Reconciler(keys).fit(leaves).report_["parent"]
+    assert parents[list("abcd")].tolist() == ["N", "N", "total", "S"]
+
+
+def test_a_column_outside_the_hierarchy_is_kept(leaves):
+    nodes = Reconciler({"ab": ["a", "b"]}).fit_transform(leaves)
+    assert list(nodes) == ["ab", "a", "b", "c", "d"]
+
+
+def test_a_chain_deeper_than_the_recursion_limit(leaves):
+    chain = {f"n{depth}": [f"n{depth + 1}"] for depth in range(1100)} | {"n1100": ["a"]}
+    nodes = Reconciler(chain).fit_transform(leaves[["a"]])
+    assert_allclose(nodes["n0"], nodes["a"])
+
+
+@pytest.mark.parametrize(
+    ("hierarchy", "message"),
+    [
+        ({"x": ["a", "y"], "y": ["b", "x"]}, "cycle: '[xy]'"),
+        ({"x": ["x", "a"]}, "cycle: 'x'"),
+        ({"top": ["x"], "x": ["y"], "y": ["x", "a"]}, "cycle: 'x'"),
+        ({"z": ["a"], "x": ["y", "z"], "y": ["x"]}, "cycle: '[xy]'"),
+        ({"x": ["a", "typo"]}, "'typo', a child of 'x'"),
+        ({"x": ["a", "a"]}, "'a' is counted twice"),
+        ({"x": ["a", "y"], "y": ["a", "b"]}, "'a' is counted twice"),
+        ({"x": []}, "'x' has no children"),
+        ({"x": "ab"}, "children of 'x' must be a list"),
+        ({"x": {"a": 0}}, "weight of 'a'"),
+        ({"x": {"a": np.nan}}, "weight of 'a'"),
+        ({"x": {"y": ["a"]}}, "weight of 'y'"),
+        ({"d": ["a", "b"]}, "'d' disagrees with its parts: at 2000-01-01"),
+        (pd.DataFrame({"state": ["N", "S"]}, index=["a", "a"]), "'a' is counted twice"),
+        (["a", "b"], "hierarchy must be"),
+    ],
+)
+def test_errors_name_the_node(leaves, hierarchy, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        Reconciler(hierarchy).fit(leaves)
+
+
+def test_a_supplied_total_is_checked_and_not_counted(leaves):
+    supplied = leaves.assign(total=leaves.sum(axis=1))
+    reconciler = Reconciler()
+    assert_frame_equal(reconciler.fit_transform(supplied), Reconciler().fit_transform(leaves))
+    supplied.iloc[50, -1] *= 1.0001
+    with pytest.raises(ValueError, match="'total' disagrees with its parts: at 2004-03-01"):
+        reconciler.transform(supplied)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (slice(0, 2), "'a' runs from 2000-03-01"),
+        (slice(-1, None), "'a' runs from 2000-01-01 to 2007-11-01"),
+        (slice(None), "'a' has no values"),
+        (slice(20, 40), "'a' lacks 21%"),
+    ],
+)
+def test_mismatched_spans_name_the_leaf(leaves, rows, message):
+    leaves.iloc[rows, 0] = np.nan
+    with pytest.raises(ValueError, match=message):
+        Reconciler().fit(leaves)
+
+
+def test_a_mistyped_year_is_refused(leaves):
+    leaves.index = leaves.index[:-1].append(pd.DatetimeIndex(["2207-12-01"]))
+    with pytest.raises(ValueError, match="mistyped year"):
+        Reconciler().fit(leaves)
