@@ -1,8 +1,8 @@
 """Repeat the reconciliation paper's experiment: twenty parts that share a hidden pattern.
 
 Each part is the exponential of one seasonal pattern, a random walk and white noise. The paper
-prints no variances; these make QS find about a quarter of the parts, as in its Table 1. Every
-figure is computed from the returned series, and not taken from the reconciler's report.
+prints no variances; with these QS finds about 6 of the 20 parts seasonal, against 5 in its
+Table 1. Every figure is computed from the returned series, not taken from the reconciler's report.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Seasonal adjustment as a scikit-learn transformer."""
 
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -76,29 +76,14 @@ class SeasonalAdjuster(WideTransformer):
         self.alpha = alpha
         self.seasonal_filter = seasonal_filter
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Test each series, adjust it if it is seasonal, and write ``report_``.
-
-        Parameters
-        ----------
-        X : DataFrame of shape (n_time, n_series), or Series
-            Dates down the index. Columns may start and end at different dates.
-        y : ignored
-        """
-        self._fit(X)
-        return self
-
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """`fit` and `transform` in one pass."""
-        return self._fit(X)
-
     def transform(self, X: Any) -> Any:
         """Adjust the series that ``fit`` chose.
 
         Parameters
         ----------
         X : DataFrame of shape (n_time, n_series), or Series
-            The series seen in ``fit``, over any span.
+            The series seen in ``fit``, with dates down the index, over any span. Columns may
+            start and end at different dates.
 
         Returns
         -------

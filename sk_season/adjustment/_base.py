@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
@@ -17,6 +17,26 @@ class WideTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """A transformer of tables with one series per column."""
 
     period: int | None
+
+    def _fit(self, X: Any) -> Any:
+        """Fit, and return the transformed ``X``, which fitting works out anyway."""
+        raise NotImplementedError
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Make the choices that ``transform`` repeats, and write ``report_``.
+
+        Parameters
+        ----------
+        X : DataFrame of shape (n_time, n_series)
+            Raw series, with dates down the index. An array or an undated frame needs ``period``.
+        y : ignored
+        """
+        self._fit(X)
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """``fit`` and ``transform`` in one pass."""
+        return self._fit(X)
 
     def _read(self, X: Any, *, fitting: bool) -> Wide:
         """Read ``X``, which after ``fit`` must hold the same series."""

@@ -137,6 +137,8 @@ def _read_family(parent: Hashable, children: Any) -> dict[Hashable, float]:
             f"The children of {parent!r} must be a list of names, or a dict of names and "
             f"weights; got {children!r}."
         )
+    if isinstance(children, pd.Series) and children.dtype.kind in "iuf":
+        children = children.to_dict()
     if isinstance(children, Mapping):
         pairs = list(children.items())
     else:
@@ -173,7 +175,7 @@ def _link(paths: Iterable[Sequence[Hashable]]) -> Families:
     return families
 
 
-def column_names(columns: pd.Index) -> list[Hashable]:
+def _column_names(columns: pd.Index) -> list[Hashable]:
     """The node that each column holds. The labels of a MultiIndex are joined with slashes."""
     if not isinstance(columns, pd.MultiIndex):
         return list(columns)
@@ -186,7 +188,6 @@ def column_names(columns: pd.Index) -> list[Hashable]:
 
 def read_hierarchy(hierarchy: object, columns: pd.Index) -> Hierarchy:
     """Build the tree over ``columns`` from the ``hierarchy`` parameter of ``Reconciler``."""
-    names = column_names(columns)
     if isinstance(hierarchy, Mapping):
         families = {parent: _read_family(parent, hierarchy[parent]) for parent in hierarchy}
     elif isinstance(hierarchy, pd.DataFrame):
@@ -201,5 +202,6 @@ def read_hierarchy(hierarchy: object, columns: pd.Index) -> Hierarchy:
     elif isinstance(columns, pd.MultiIndex):
         families = _link(map(_path, columns))
     else:
-        families = _link([TOTAL, name] for name in names if name != TOTAL)
-    return Hierarchy(families, names)
+        families = _link([TOTAL, name] for name in columns if name != TOTAL)
+    by_tuples = any(isinstance(child, tuple) for family in families.values() for child in family)
+    return Hierarchy(families, list(columns) if by_tuples else _column_names(columns))

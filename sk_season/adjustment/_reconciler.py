@@ -1,7 +1,7 @@
 """Seasonal adjustment of a hierarchy, as a scikit-learn transformer."""
 
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -107,30 +107,15 @@ class Reconciler(WideTransformer):
         self.annual_totals = annual_totals
         self.period = period
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Find the γ of each step, and write ``report_``.
-
-        Parameters
-        ----------
-        X : DataFrame of shape (n_time, n_leaves)
-            The raw leaves over a common span, with dates down the index. A column for a parent is
-            checked against its parts. A column outside the hierarchy is adjusted on its own.
-        y : ignored
-        """
-        self._fit(X)
-        return self
-
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """`fit` and `transform` in one pass."""
-        return self._fit(X)
-
     def transform(self, X: Any) -> Any:
         """Adjust and reconcile with the choices of ``fit``. Nothing is tested again.
 
         Parameters
         ----------
         X : DataFrame of shape (n_time, n_leaves)
-            The columns seen in ``fit``, over any span of at least three cycles.
+            The raw leaves seen in ``fit``, with dates down the index, over any common span of at
+            least three cycles. A column for a parent is checked against its parts, and one
+            outside the hierarchy is adjusted on its own.
 
         Returns
         -------

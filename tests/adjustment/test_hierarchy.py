@@ -27,6 +27,13 @@ def test_keys_and_multiindex_columns_build_the_same_tree(leaves):
         assert_frame_equal(Reconciler(given).fit_transform(named), expected)
 
 
+def test_children_can_be_column_tuples_and_weights_a_series(leaves):
+    leaves.columns = pd.MultiIndex.from_product([["N", "S"], [1, 2]])
+    nodes = Reconciler({"mean": pd.Series(0.25, leaves.columns)}).fit_transform(leaves)
+    assert list(nodes) == ["mean", *leaves.columns]
+    assert_allclose(nodes["mean"], nodes.iloc[:, 1:].mean(axis=1))
+
+
 def test_a_blank_key_skips_a_level(leaves):
     keys = pd.DataFrame({"state": ["N", "N", None, "S"]}, index=list("abcd"))
     parents = Reconciler(keys).fit(leaves).report_["parent"]
