@@ -1,6 +1,7 @@
 """Find seasonal periods from the values, with the dates as a hint."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from sk_season.panel._calendar import DAYS_PER_YEAR
 from sk_season.stats.periods import search_periods
 from sk_season.transformers._base import UntestableSeriesWarning
 
-ALPHA = 0.015
+ALPHA = 0.02
 
 
 class Search(NamedTuple):
@@ -32,8 +33,13 @@ def calendar_periods(step_days: float) -> list[int]:
     return [period for period in periods if period >= 2]
 
 
-def search(panel: Panel, max_period: int | None = None, alpha: float = ALPHA) -> Search:
-    """Search every series. One that cannot be searched has no periods and a p-value of NaN."""
+def search(
+    panel: Panel, max_period: int | None = None, alpha: float = ALPHA, favoured: Sequence[int] = ()
+) -> Search:
+    """Search every series. One that cannot be searched has no periods and a p-value of NaN.
+
+    ``favoured`` periods take the place of those that the dates suggest.
+    """
     result = Search(
         [[] for _ in range(len(panel))],
         np.full(len(panel), np.nan),
@@ -45,7 +51,7 @@ def search(panel: Panel, max_period: int | None = None, alpha: float = ALPHA) ->
         limit = min(block.length // MIN_CYCLES, max_period or block.length)
         alike: dict[tuple[int, ...], list[float]] = {}
         for step in np.unique(step_days[rows]):
-            alike.setdefault(tuple(calendar_periods(step)), []).append(step)
+            alike.setdefault(tuple(favoured or calendar_periods(step)), []).append(step)
         for suggested, steps in alike.items():
             chosen = np.isin(step_days[rows], steps)
             periods, pvalues = search_periods(block.values[chosen], limit, alpha, suggested)
@@ -74,7 +80,7 @@ def find_periods(y: Any, max_period: int | None = None, *, alpha: float = ALPHA)
         and the year need less evidence than other periods.
     max_period : int, optional
         The longest period to report.
-    alpha : float, default=0.015
+    alpha : float, default=0.02
         Roughly the chance of finding a period in a series that has none.
 
     Returns

@@ -15,11 +15,13 @@ _NESTED = 4
 # Harmonics stand out from others when they have this many times their power.
 _TOWERS = 3.0
 # Evidence that a multiple needs beyond its prior odds against its divisor.
-_MULTIPLE_MARGIN = 2.0
+_MULTIPLE_MARGIN = 3.0
 # Evidence that a season stands out in a longer one: to split it off, and to keep it once found.
 _TO_SPLIT, _TO_KEEP = 8.0, 5.0
 # Evidence that counts as none, and all that a day needs to stand out in its week.
 _SLIGHT = 3.0
+# Evidence that lines are sharp beyond doubt.
+_SHARP = 14.0
 
 
 def _is_week(period: int, day: int) -> bool:
@@ -113,6 +115,20 @@ def is_stray(lines: Lines, found: tuple[int, ...]) -> BoolArray:
         is_alone = (2 * pair > lines.power.sum(axis=1)) & (others.mean(axis=1) < 2)
         stray |= is_alone & (tallest[:, 0] >= 7)
     return stray
+
+
+def is_negative(lines: Lines, costs: FloatArray) -> BoolArray:
+    """Whether the period is only twice a likelier one, at which shocks reverse.
+
+    Over-adjustment does that, and leaves broad humps at the odd harmonics. Waves have only odd
+    harmonics too, but either the first holds most of the power or the lines are sharp.
+    """
+    if lines.period % 2 or lines.period < 8 or costs[lines.period // 2] > costs[lines.period] - 2:
+        return np.zeros(len(lines.power), dtype=bool)
+    odd, even = lines.power[:, ::2], lines.power[:, 1::2]
+    reverses = odd.mean(axis=1) > 2 * _TOWERS * even.mean(axis=1)
+    is_wave = odd[:, 0] > 0.9 * odd.sum(axis=1)
+    return reverses & ~is_wave & (lines.pooled(lines.harmonics % 2 == 1) < _SHARP)
 
 
 def absorbed(changes: FloatArray, found: tuple[int, ...]) -> IntArray:

@@ -125,10 +125,10 @@ def _lag_products(values: FloatArray, order: int) -> FloatArray:
     return products - sums[..., None] * sums[..., None, :] / (length - order)
 
 
-def fit_noise(changes: FloatArray) -> Noise:
+def fit_noise(changes: FloatArray, max_order: int = len(_ORDER_COSTS) - 1) -> Noise:
     """Fit every θ and order by least squares, and keep each row's best."""
     n_series, length = changes.shape
-    order = min(length // 14, 6)
+    order = min(length // 14, max_order)
     used = length - order
     thetas = _THETAS if length > 400 else _THETAS[:-1]
     filtered = np.stack([_undo_moving_average(changes, theta) for theta in thetas], axis=1)

@@ -16,7 +16,7 @@ SHAPE_COSTS = -np.log([0.05, 0.15, 0.8])
 
 
 def f_evidence(
-    unexplained: FloatArray, df_fit: IntArray | int, df_left: FloatArray | IntArray
+    unexplained: FloatArray, df_fit: IntArray | int, df_left: FloatArray | IntArray | int
 ) -> FloatArray:
     """Evidence of an F test, from the share of the sum of squares that is left."""
     share = np.clip(unexplained, 1e-12, 1 - 1e-12)

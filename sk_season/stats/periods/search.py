@@ -13,17 +13,20 @@ from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.anova import repeat_pattern, season_means
 from sk_season.stats.autocorrelation import centre
 from sk_season.stats.box_cox import ROUNDING
-from sk_season.stats.periods.family import absorbed, fundamentals, is_stray, joined
+from sk_season.stats.periods.family import absorbed, fundamentals, is_negative, is_stray, joined
 from sk_season.stats.periods.lines import Lines, flatten_blur
 from sk_season.stats.periods.noise import tame
+from sk_season.stats.periods.quarters import QUARTERS, quarterly_evidence
 from sk_season.stats.periods.ranking import by_period, find_leader
 
 # Shares of the level: calendar periods first, and the rest spread over all, short ones foremost.
-_CALENDAR_SHARES = {12: 0.38, 4: 0.3, 7: 0.05, 24: 0.03, 52: 0.02, 365: 0.02, 5: 0.005}
+_CALENDAR_SHARES = {4: 0.45, 12: 0.28, 7: 0.035, 24: 0.02, 52: 0.015, 365: 0.015, 5: 0.005}
 _CALENDAR_SHARES |= dict.fromkeys((48, 96, 144, 168, 288, 336, 672, 1440, 8760), 0.005)
-_OTHER_SHARE = 0.15
+_OTHER_SHARE = 0.11
 _SUGGESTED_SHARE = 0.8
 _BEYOND_LIMIT = 0.05
+# Short series, whose tests are least exact, inherit only some of the longer periods' shares.
+_LEAST_TOTAL = 0.8
 
 _MAX_SEASONS = 4
 # Extra evidence asked of a sharp line alone, and of a further season.
@@ -34,14 +37,14 @@ _FURTHER_MARGIN = 3.0
 def period_costs(longest: int, limit: int, suggested: Sequence[int] = ()) -> FloatArray:
     """Minus the log of each period's share of the level, indexed by period up to ``longest``.
 
-    The shares up to ``limit`` sum to 1. Longer periods are never reported, so theirs are free.
+    The shares up to ``limit`` sum to at most 1. Longer periods are never reported.
     """
     shares = 1 / (np.arange(longest + 1) + 20.0) ** 2
     shares *= _OTHER_SHARE / shares[2 : limit + 1].sum()
     for period, share in _CALENDAR_SHARES.items():
         if period <= longest:
             shares[period] += share
-    shares /= shares[2 : limit + 1].sum()
+    shares /= max(shares[2 : limit + 1].sum(), _LEAST_TOTAL)
     if favoured := sorted({period for period in suggested if 2 <= period <= limit}):
         shares *= 1 - _SUGGESTED_SHARE
         shares[favoured] += _SUGGESTED_SHARE / len(favoured)
@@ -57,7 +60,8 @@ def _next_season(
         changes = flatten_blur(changes, period)
     changes = tame(changes)
     leader = find_leader(changes, costs)
-    evidence = leader.evidence.copy()
+    # The period 4 has a second test below, which gets most of its share of the level.
+    evidence = leader.evidence - (leader.periods == QUARTERS) * (not found)
     seasons = np.zeros(len(changes), dtype=np.int64)
 
     def sharpness(lines: Lines) -> FloatArray:
@@ -67,7 +71,8 @@ def _next_season(
     def accept(lines: Lines, rows: IntArray) -> None:
         passes = evidence[rows] > needed
         if passes.any():
-            seasons[rows] = fundamentals(lines, found, costs) * (passes & ~is_stray(lines, found))
+            passes &= ~is_stray(lines, found) & ~is_negative(lines, costs)
+            seasons[rows] = fundamentals(lines, found, costs) * passes
 
     for period, rows in by_period(np.where(evidence > needed, leader.periods, 0)):
         lines = Lines(leader.whitened[rows], period)
@@ -80,6 +85,11 @@ def _next_season(
         lines = Lines(changes[rows], period)
         evidence[rows] = np.maximum(evidence[rows], sharpness(lines) - _LINE_MARGIN)
         accept(lines, rows)
+    rows = np.flatnonzero(evidence <= needed)
+    if len(rows) and not found and changes.shape[1] >= 3 * QUARTERS - 1:
+        quarterly = quarterly_evidence(changes[rows]) - costs[QUARTERS]
+        evidence[rows] = np.maximum(evidence[rows], quarterly)
+        seasons[rows] = QUARTERS * (quarterly > needed)
     return seasons, evidence
 
 
