@@ -188,9 +188,7 @@ class _Search:
             return None
         carrier = last_where(codes > 0)
         partners = self._season_columns(column, is_year[carrier])
-        if partners:
-            if column not in self.roles and len(years) > is_year[carrier].sum() / 1.5:
-                return None
+        if partners and (column in self.roles or len(years) <= is_year[carrier].sum() / 1.5):
             parts = np.column_stack([codes[carrier], self.grid.codes[:, partners]])
             parts[(codes == 0) & (parts[:, 1] == 0), 0] = 0
             return self._with_clock(self._axis([column, *partners], parts, self._join))
@@ -203,7 +201,8 @@ class _Search:
     def _season_columns(self, year_column: int, rows: BoolArray) -> list[int]:
         """The column of months or quarters that goes with a column of years, and that of days."""
         named = (self.forms[rows] == _SEASON).sum(axis=0)
-        for column in np.argsort(-named, kind="stable")[:_MAX_CANDIDATES].tolist():
+        candidates = np.argsort(-named, kind="stable")[:_MAX_CANDIDATES].tolist()
+        for column in sorted(candidates, key=lambda column: self.roles.get(column) != "month"):
             codes = self.grid.codes[rows & (self.forms[:, column] == _SEASON), column]
             seasons = [self.cells.stamps[code] for code in np.unique(codes)]
             if named[column] > rows.sum() / 3 and (column in self.roles or _fill_a_year(seasons)):

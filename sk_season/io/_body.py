@@ -120,6 +120,14 @@ def _shape(label: str) -> str:
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", label))
 
 
+def _lacks_only_a_year(axis: Axis, row: int) -> bool:
+    codes = [code for code in axis.grid.codes[row, axis.columns].tolist() if code]
+    stamps = [axis.grid.cells.stamps.get(code) for code in codes]
+    if len(axis.columns) > 1 and not axis.grid.codes[row, axis.columns[0]]:
+        return bool(codes) and not is_summary(axis.label(row)) and not time_role(axis.label(row))
+    return bool(stamps) and all(s and s.year is None and s.unit != "year" for s in stamps)
+
+
 def check_undated_rows(body: Body, value_columns: IntArray, notes: list[str]) -> None:
     """Account for every row that has values and no date: a header, a total or an error."""
     grid, axis = body.grid, body.axis
@@ -148,6 +156,10 @@ def check_undated_rows(body: Body, value_columns: IntArray, notes: list[str]) ->
                     "table in a file or sheet of its own."
                 )
             continue
+        if row in (first - 1, last + 1) and _lacks_only_a_year(axis, row):
+            raise ValueError(
+                f"There are values in {grid.name_row(row)}, but {quote(label)} has no year."
+            )
         if row == body.corner_row or (row < first and row not in body.header[-1:]):
             continue
         near = inside or row in (first - 1, last + 1)
@@ -169,20 +181,22 @@ def check_undated_rows(body: Body, value_columns: IntArray, notes: list[str]) ->
 
 
 def check_calendar_years(body: Body) -> None:
-    """Refuse months under a year that starts in another month than January."""
+    """Refuse seasons that start again within a year, and run on from one year to the next."""
     axis = body.axis
     stamps = [axis.stamps[i] for i in axis.index[body.rows[:2000]]]
-    months = np.array([(s.year, s.number) for s in stamps if s.unit in ("month", "numbered")])
-    if len(months) < 3:
-        return
-    year_steps, month_steps = np.diff(months, axis=0).T
-    turns_within = (year_steps == 0) & (np.abs(month_steps) == 11)
-    turns_between = (np.abs(year_steps) == 1) & (month_steps == year_steps)
-    if turns_within.any() and turns_between.any() and np.mean(np.abs(month_steps) == 1) > 0.8:
-        raise ValueError(FISCAL_YEARS)
+    for unit in ("month", "quarter", "numbered"):
+        dates = [(stamp.year, stamp.number) for stamp in stamps if stamp.unit == unit]
+        steps = np.diff(np.reshape(dates, (-1, 2)), axis=0)
+        years, seasons = steps[steps.any(axis=1)].T
+        if len(seasons) < 2 or np.mean(seasons == (usual := np.median(seasons))) < 0.6:
+            continue
+        starts_again, new_year = seasons * usual < 0, years == np.sign(usual)
+        misplaced = min((starts_again & (years == 0)).sum(), (new_year & (seasons == usual)).sum())
+        if misplaced > (starts_again & new_year).sum():
+            raise ValueError(FISCAL_YEARS)
 
 
 FISCAL_YEARS = (
-    "The years do not start in January, so the calendar year of each month is not known. Write "
+    "The years do not start in January, so the calendar year of each date is not known. Write "
     "each date with its calendar year."
 )

@@ -4,7 +4,7 @@ import re
 from datetime import date
 from typing import NamedTuple
 
-from sk_season.io._words import MONTHS, UNITS, fold
+from sk_season.io._words import MONTHS, UNITS, UTC_HOURS, WEEKDAYS, fold
 
 # Four digits alone count as a year only within this range.
 FIRST_YEAR, LAST_YEAR = 1500, 2299
@@ -31,7 +31,8 @@ class Stamp(NamedTuple):
 
 _TIME = (
     r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?\s*(?P<half>[ap]m)?"
-    r"\s*(?P<utc>z|utc|gmt)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?"
+    rf"\s*(?P<zone>{'|'.join(UTC_HOURS)})?"
+    r"\s*(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?"
 )
 _TIME_ALONE = re.compile(_TIME, re.ASCII)
 _DAY_AND_TIME = re.compile(rf"(?P<day>.{{6,}}?)(?:t|,?\s+){_TIME}", re.ASCII)
@@ -43,7 +44,8 @@ _ALLOWED = re.compile(r"[\w\s.,:/'’°*()\-–]+")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _FILLER = re.compile(r"de|del|of|st|nd|rd|th|er|e|eme|re|o|p|r|г")
-_WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b\W*(?=.*\d\W.*\d)")
+_FIRST_WORD = re.compile(r"([^\W\d_]+)(?:-feira)?\W+(?:den |le )?(.*)")
+_RANGE_MARK = re.compile(r" (?:[-–]|to|bis) |(?<=-\d\d)/(?=\d{4}-)")
 # Statistics offices number the annual average after the last period of the year.
 _ANNUAL_AVERAGE = {("month", 13), ("quarter", 5), ("half", 3)}
 
@@ -69,7 +71,7 @@ def _clock(match: re.Match[str]) -> tuple[float, int | None] | None:
         return None
     if match["half"]:
         hour = hour % 12 + (12 if match["half"] == "pm" else 0)
-    offset = 0 if match["utc"] else None
+    offset = UTC_HOURS[match["zone"]] * 3600 if match["zone"] else None
     if match["sign"]:
         offset = int(match["hours"]) * 3600 + int(match["minutes"] or 0) * 60
         offset *= -1 if match["sign"] == "-" else 1
@@ -81,6 +83,19 @@ def read_date(text: str) -> Stamp | None:
     if len(text) > 60:
         return None
     text = fold(text).strip("'")
+    if len(ends := _RANGE_MARK.split(text)) == 2:
+        start, end = map(_read_moment, ends)
+        if start and end and {start.unit, end.unit} <= {"day", "unordered"}:
+            return start
+    return _read_moment(text)
+
+
+def _read_moment(text: str) -> Stamp | None:
+    if (match := _FIRST_WORD.fullmatch(text)) and match[1] in WEEKDAYS:
+        # "mar" is also a month, so it is a weekday only if a whole day follows.
+        stamp = _read_moment(match[2])
+        if stamp and stamp.unit in ("day", "unordered"):
+            return stamp
     if match := _DAY_AND_TIME.fullmatch(text):
         stamp, clock = _read_calendar(match["day"]), _clock(match)
         if stamp is None or clock is None or stamp.unit not in ("day", "unordered"):
@@ -109,9 +124,7 @@ def _read_calendar(text: str) -> Stamp | None:
         return None
     if re.search(r"\(\d+\)$", text):
         return None  # a footnote, not the number of a month
-    tokens = [
-        word for word in _TOKEN.findall(_WEEKDAY.sub("", text)) if not _FILLER.fullmatch(word)
-    ]
+    tokens = [word for word in _TOKEN.findall(text) if not _FILLER.fullmatch(word)]
     if any(token in MONTHS for token in tokens):
         return _with_month_name([token for token in tokens if token not in UNITS])
     return _without_month_name(tokens, text)

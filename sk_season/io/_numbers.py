@@ -38,14 +38,18 @@ _MISSING = re.compile(
 )
 # No k, m or bn: those letters would multiply the value.
 _FLAG = (
-    r"(?!bn$|inf$)[bcdefinprsuvz]{1,3}|[A-FPR]|\([A-Za-z]{1,2}\)|\[[A-Za-z]{1,3}\]|[*†‡]{1,3}"
+    r"(?!bn$|inf$)[bcdefinprsuvz]{1,3}|[A-FPR]|\([A-Za-z]{1,2}\)|\[[A-Za-z]{1,3}\]|[*†‡#]{1,3}"
     r"|\[(?:note )?[0-9]{1,2}\]|[a-z]?\s?[@|][A-Z]"
 )
 _FLAG_ALONE = re.compile(rf"[A-Za-z]|{_FLAG}")
+_CURRENCY = r"(?:(?:R|US|A|C)?[$€£¥₹]|EUR|USD|GBP|CHF|kr\.?|zł|Kč)"
+# A spreadsheet's accounting format puts the currency outside the brackets, and a dash for zero.
+_ACCOUNTING_ZERO = re.compile(rf"{_CURRENCY}\s?-|-\s?{_CURRENCY}")
 _DECORATED = re.compile(
-    r"(?P<open>\()?(?P<sign>[-+])?\s?(?:(?:R|US|A|C)?[$€£¥]\s?)?(?P<inner_sign>-)?"
+    rf"(?:{_CURRENCY}\s?(?=\())?(?P<open>\()?"
+    rf"(?P<sign>[-+])?\s?(?:{_CURRENCY}\s?)?(?P<inner_sign>-)?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<exponent>[eE][-+]?[0-9]{1,3})?"
-    rf"(?P<last_sign>-)?\s?[%$€£¥]?(?P<close>\))?\s*(?P<flag>{_FLAG})?"
+    rf"(?P<last_sign>-)?\s?(?:%|{_CURRENCY})?(?P<close>\))?\s*(?P<flag>{_FLAG})?"
 )
 _SIGNS = str.maketrans("−–‐’", "---'")
 _DIGITS = {
@@ -79,6 +83,8 @@ def read_number(text: str) -> Reading:
             text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
     match = _DECORATED.fullmatch(text.removeprefix("'"))
     if match is None:
+        if _ACCOUNTING_ZERO.fullmatch(text):
+            return Reading(Kind.NUMBER, 0.0, 0.0)
         if _MISSING.fullmatch(text):
             return Reading(Kind.MISSING)
         return Reading(Kind.FLAG if _FLAG_ALONE.fullmatch(text) else Kind.TEXT)

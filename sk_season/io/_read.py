@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +19,8 @@ from sk_season.io._options import FREQUENCIES, Options, check_cells, quote, quot
 from sk_season.io._reshape import side_by_side, split_dated_names
 from sk_season.io._source import load_grids
 from sk_season.io._table import read_table
+
+_FISCAL = re.compile(r"\bFY ?\d\d|^(19|20)\d\d[/-]\d\d Q\d")
 
 
 def read_series(
@@ -203,6 +206,11 @@ def _explain_no_dates(grid: Grid, options: Options) -> str:
         return f"Found no numbers, so no rows of data: {grid.name_row(last)} has {cells}."
     row = with_numbers.nonzero()[0][with_numbers.sum() // 2]
     cells = quote_some(filter(None, grid.cells.text[grid.codes[row]]))
+    if fiscal := next(filter(_FISCAL.search, grid.cells.text[grid.codes[row]]), None):
+        return (
+            f"{quote(fiscal)} ({grid.name_row(row)}) is in a fiscal year, whose start is not "
+            "known. Write calendar dates, as in 2020-01 or 2020 Q1."
+        )
     where = "in a column or a row" if options.time_col is None else f"under {options.time_col!r}"
     return (
         f"Found no dates {where} with values beside them: {grid.name_row(row)} has {cells}. Write "

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from sk_season._typing import FloatArray, IntArray
+from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.io._axis import Axis
 from sk_season.io._body import (
     FISCAL_YEARS,
@@ -20,7 +20,7 @@ from sk_season.io._dates import Stamp
 from sk_season.io._grouping import first_of_each, last_where, number_groups
 from sk_season.io._names import JOINER, column_names, join_misspelt, key_names
 from sk_season.io._numbers import Kind
-from sk_season.io._options import Options, check_cells, quote
+from sk_season.io._options import Options, check_cells, counted, quote
 from sk_season.io._timeline import check_span, choose_frequency, settle, to_moments
 from sk_season.io._values import read_values
 
@@ -52,7 +52,7 @@ def read_table(axis: Axis, options: Options, notes: list[str]) -> pd.DataFrame:
 
     values = read_values(body.grid, dates.rows, value_columns, options.decimal, notes)
     columns.note_left_out(row_series, notes)
-    return _assemble(body, dates, series, names, values)
+    return _assemble(body, dates, series, names, values, notes)
 
 
 class _Dates:
@@ -145,13 +145,19 @@ def _season_groups(body: Body, value_columns: IntArray) -> tuple[IntArray, list[
 
 
 def _assemble(
-    body: Body, dates: _Dates, series: IntArray, names: list[str], values: FloatArray
+    body: Body,
+    dates: _Dates,
+    series: IntArray,
+    names: list[str],
+    values: FloatArray,
+    notes: list[str],
 ) -> pd.DataFrame:
     check_cells(len(dates.index) * len(names), "The table of all dates by all series")
     slots = dates.of_cells * len(names) + series
-    _check_no_repeats(body, dates.rows, slots[:, 0], names)
+    kept = ~_repeated_by_clock_change(body, dates, slots[:, 0], notes)
+    _check_no_repeats(body, dates.rows[kept], slots[kept, 0], names)
     table = np.full((len(dates.index), len(names)), np.nan)
-    table.flat[slots] = values
+    table.flat[slots[kept]] = values[kept]
     filled = np.flatnonzero(~np.isnan(table).all(axis=1))
     if not len(filled):
         raise ValueError("The dates have no values beside them.")
@@ -159,6 +165,25 @@ def _assemble(
         raise ValueError("No series has more than one date: this is a list, not a table of series.")
     span = slice(filled[0], filled[-1] + 1)
     return pd.DataFrame(table[span], index=dates.index[span], columns=names, copy=False)
+
+
+def _repeated_by_clock_change(
+    body: Body, dates: _Dates, slots: IntArray, notes: list[str]
+) -> BoolArray:
+    """The rows that repeat a local time, if all fall in the Sunday nights that end summer time."""
+    repeated = pd.Index(slots).duplicated()
+    times = dates.index[dates.of_rows[repeated]]
+    in_the_night = (times.day_of_week == 6) & (times.hour >= 1) & (times.hour <= 3)
+    in_autumn = times.month.isin([10, 11]) | ((times.month == 4) & (times.day <= 7))
+    twice_only = pd.Index(slots[repeated]).is_unique
+    if not len(times) or times.tz or not twice_only or not (in_the_night & in_autumn).all():
+        return np.zeros_like(repeated)
+    row = dates.rows[repeated.argmax()]
+    notes.append(
+        f"Left out {counted(len(times), 'row')} for the hour that repeats when clocks go back, "
+        f"first {quote(body.axis.label(row))} ({body.grid.name_row(row)})."
+    )
+    return repeated
 
 
 def _check_no_repeats(body: Body, rows: IntArray, slots: IntArray, names: list[str]) -> None:

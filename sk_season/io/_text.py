@@ -100,11 +100,10 @@ def find_separator(text: str) -> str:
     def score(separator: str) -> float:
         rows: list[list[str]] = [next(_reader([line], separator), []) for line in lines]
         cells = [tidy(cell) for row in rows if len(row) > 1 for cell in row]
-        understood = (
-            len(cell) for cell in cells if read_number(cell).kind == Kind.NUMBER or read_date(cell)
-        )
+        numbers = {cell for cell in cells if read_number(cell).kind == Kind.NUMBER}
+        understood = (len(cell) for cell in cells if cell in numbers or read_date(cell))
         # Spaces also occur inside names, dates and numbers.
-        weight = 0.45 if separator == " " else 1
+        weight = 1 if separator != " " else 0.45 if numbers else 0.001
         return weight * (sum(understood) + sum(len(row) > 1 for row in rows) / 100)
 
     return max(_SEPARATORS, key=score)

@@ -40,7 +40,8 @@ def settle(
         try:
             _local_day(stamp)
         except ValueError:
-            raise ValueError(f"The calendar has no {describe(position)}.") from None
+            rule = " Weeks are read by ISO's numbering." if stamp.unit == "week" else ""
+            raise ValueError(f"The calendar has no {describe(position)}.{rule}") from None
     return stamps
 
 

@@ -24,28 +24,28 @@ def _words(text: str) -> frozenset[str]:
 # Czech, Hungarian, Finnish, Turkish, Greek and Russian.
 _MONTH_NAMES = (
     "january januar jänner janvier enero gennaio janeiro januari gener ianuarie styczeń stycznia "
-    "leden tammikuu ocak ιανουάριος январь января",
+    "leden ledna tammikuuta ocak ιανουάριος январь января",
     "february februar feber février febrero febbraio fevereiro februari febrer februarie luty "
-    "lutego únor helmikuu şubat φεβρουάριος февраль февраля",
-    "march märz maerz mrz mars marzo março maart mrt marts martie marzec marca březen március "
-    "maaliskuu mart μάρτιος март марта",
-    "april avril abril aprile aprilie kwiecień kwietnia duben április huhtikuu nisan απρίλιος "
-    "апрель апреля",
-    "may mai mayo maggio maio mei maj maig maja květen május toukokuu mayıs μάιος май мая",
-    "june juni juin junio giugno junho juny iunie czerwiec czerwca červen június kesäkuu haziran "
-    "ιούνιος июнь июня",
-    "july juli juillet julio luglio julho juliol iulie lipiec lipca červenec július heinäkuu "
-    "temmuz ιούλιος июль июля",
-    "august août agosto augustus augusti agost sierpień sierpnia srpen augusztus elokuu ağustos "
-    "αύγουστος август августа",
+    "lutego února helmikuuta şubat φεβρουάριος февраль февраля",
+    "march märz maerz mrz mars marzo março maart mrt marts martie marzec marca březen března március "
+    "maaliskuuta mart μάρτιος март марта",
+    "april avril abril aprile aprilie kwiecień kwietnia duben dubna április huhtikuuta nisan "
+    "απρίλιος апрель апреля",
+    "may mai mayo maggio maio mei maj maig maja květen května május toukokuuta mayıs μάιος май мая",
+    "june juni juin junio giugno junho juny iunie czerwiec czerwca červen června június kesäkuuta "
+    "haziran ιούνιος июнь июня",
+    "july juli juillet julio luglio julho juliol iulie lipiec lipca červenec července július "
+    "heinäkuuta temmuz ιούλιος июль июля",
+    "august août agosto augustus augusti agost sierpień sierpnia srpen srpna augusztus "
+    "elokuuta ağustos αύγουστος август августа",
     "september septembre septiembre setiembre settembre setembro setembre septembrie wrzesień "
-    "września září szeptember syyskuu eylül σεπτέμβριος сентябрь сентября",
+    "września září szeptember syyskuuta eylül σεπτέμβριος сентябрь сентября",
     "october oktober octobre octubre ottobre outubro octombrie październik października říjen "
-    "lokakuu ekim οκτώβριος октябрь октября",
-    "november novembre noviembre novembro noiembrie listopad listopada marraskuu kasım νοέμβριος "
-    "ноябрь ноября",
+    "října lokakuuta ekim οκτώβριος октябрь октября",
+    "november novembre noviembre novembro noiembrie listopad listopada listopadu marraskuuta "
+    "kasım νοέμβριος ноябрь ноября",
     "december dezember décembre diciembre dicembre dezembro desember desembre decembrie grudzień "
-    "grudnia prosinec joulukuu aralık δεκέμβριος декабрь декабря",
+    "grudnia prosinec prosince joulukuuta aralık δεκέμβριος декабрь декабря",
 )
 
 
@@ -61,6 +61,21 @@ def _month_spellings() -> dict[str, int]:
 
 
 MONTHS = _month_spellings()
+
+_WEEKDAY_NAMES = _words(
+    "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag "
+    "freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes "
+    "miércoles jueves viernes sábado domingo lunedì martedì mercoledì giovedì venerdì sabato "
+    "domenica segunda terça quarta quinta sexta maandag dinsdag woensdag donderdag vrijdag "
+    "zaterdag zondag"
+)
+WEEKDAYS = {name[:length] for name in _WEEKDAY_NAMES for length in (2, 3, 4, 5, len(name))}
+
+UTC_HOURS = {
+    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2},
+    **{"eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5},
+    **{"mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11},
+}
 
 _UNIT_WORDS = {
     "year": "a y fy cy yr jj year years annual annually yearly jahr jahre année an annuel año anno "
@@ -92,7 +107,7 @@ ID_NAMES = (
 )
 COUNTER_NAMES = _words("index idx rownames row rowid id n no nr unnamed0") | {""}
 _ANNOTATION = re.compile(
-    r"flags?|flagcodes?|.*(obs|observation|conf|confidentiality)(status|conf|flag).*|status"
+    r".*flags?(codes?)?|.*(obs|observation|conf|confidentiality)(status|conf|flag).*|status"
     r"|footnotes?(codes?)?|notes?|comments?|remarks?|codes|decimals|unitmult|qualite|valueq"
 )
 _SUMMARY = re.compile(

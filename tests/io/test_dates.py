@@ -17,7 +17,7 @@ SPELLINGS = {
         "março 2020", "2020 maart*", "mrt-20", "marzec 2020", "2020. március", "март 2020",
         "2020年3月", "2020년 3월", "Mar 2020 (p)", "Mar 2020 [r]", "Mar 2020¹",
         "2020-03-01 00:00:00.000", "2020-03-01T00:00:00+01:00", "２０２０-０３",
-        "2020-03-01T00:00:00Z",
+        "2020-03-01T00:00:00Z", "Mar 1 2020", "2020-03-01 00:00 CET",
     ],
     "2020-07-01": [
         "2020 Q3", "2020Q3", "2020-Q3", "Q3 2020", "Q3-20", "3Q20", "20Q3", "3Q2020", "2020-T3",
@@ -29,7 +29,8 @@ SPELLINGS = {
         "2020-01-31", "2020/1/31", "20200131", "31/01/2020", "1/31/2020", "31.01.2020", "31.1.20",
         "31-01-2020", "31 Jan 2020", "31-Jan-20", "31JAN2020", "Jan 31, 2020", "January 31st, 2020",
         "Friday, January 31, 2020", "31. Januar 2020", "31 de enero de 2020", "2020年1月31日",
-        "1/31/2020 12:00:00 AM",
+        "1/31/2020 12:00:00 AM", "Fr, 31.01.2020", "Freitag, 31. Januar 2020", "31. ledna 2020",
+        "vendredi 31 janvier 2020", "31. tammikuuta 2020", "2020-01-31/2020-02-06",
     ],
     "2020-01-27": ["2020-W05", "2020W5", "KW 5 2020"],
     "2020-01-31 14:30": ["2020-01-31 14:30", "2020-01-31T14:30:00", "1/31/2020 2:30 PM"],
@@ -135,6 +136,7 @@ def test_months_partly_turned_into_dates(read):
 def test_clock_changes(read):
     hours = pd.date_range("2020-10-24 22:00", periods=9, freq="h", tz="Europe/Paris")
     assert list(read(column(hours)).index) == list(hours)
+    assert list(read(column(hours.strftime("%Y-%m-%d %H:%M %Z"))).index) == list(hours)
     days = pd.date_range("2020-10-23", periods=5, tz="Europe/Paris")
     assert list(read(column(days)).index) == list(days.tz_localize(None))
 
@@ -149,22 +151,8 @@ def test_not_a_date(text):
 def test_random_labels_are_read_or_refused(read):
     rng = np.random.default_rng(0)
     pieces = [
-        *[
-            "2020",
-            "0000",
-            "9999",
-            "1",
-            "0",
-            "12",
-            "13",
-            "31",
-            "53",
-            "99",
-            "24:00",
-            "25:61",
-            "Q",
-            "M",
-        ],
+        *["2020", "0000", "9999", "1", "0", "12", "13", "31", "53", "99"],
+        *["24:00", "25:61", "Q", "M", "Mon", " - "],
         *["W", "KW", "Jan", "feb", "IV", "T", "Z", "+01:00", "年", "月", "²", "٣", "(p)", "annual"],
         *"--//..  :",
     ]

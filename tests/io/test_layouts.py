@@ -297,6 +297,21 @@ LAYOUTS = {
         "2019,,,,,,,,,,,1.5,2.5,2.0,,2.0\n2020,3.5(P),NA,NA,,,,,,,,,,,,\n",
         MONTHS, {"data": ONE}, "'Annual'",
     ),
+    "year, quarter, month and day": (
+        "Year,Quarter,Month,Day,a\n2019,Qtr 1,March,1,\n2019,Qtr 2,June,1,\n2019,Qtr 3,July,1,\n"
+        "2019,Qtr 4,November,1,1.5\n2019,Qtr 4,December,1,2.5\n2020,Qtr 1,January,1,3.5\n",
+        MONTHS, {"a": ONE}, None,
+    ),
+    "from and to in one cell": (
+        "span,a\n2019-11-01 - 2019-11-30,1.5\n2019-12-01 - 2019-12-31,2.5\n"
+        "2020-01-01 - 2020-01-31,3.5\n",
+        MONTHS, {"a": ONE}, None,
+    ),
+    "the hour that repeats in autumn": (
+        "time,a\n2020-10-25 01:00,1.5\n2020-10-25 02:00,2.5\n2020-10-25 02:00,9\n"
+        "2020-10-25 03:00,3.5\n",
+        pd.date_range("2020-10-25 01:00", periods=3, freq="h"), {"a": ONE}, "clocks go back",
+    ),
     "years by numbered months": (
         "year,1,2,3,4,5,6,7,8,9,10,11,12\n2019,,,,,,,,,,,1.5,2.5\n2020,3.5,,,,,,,,,,,\n",
         MONTHS, {"data": ONE}, None,
@@ -393,6 +408,17 @@ REFUSED = {
         "year,month,a\n"
         + "".join(f"{2019 + i // 12},{(i + 6) % 12 + 1},{i}.5\n" for i in range(24)),
         "do not start in January",
+    ),
+    "fiscal years and quarters": (
+        "year,quarter,a\n2019,Sep,1\n2019,Dec,2\n2019,Mar,3\n2019,Jun,4\n2020,Sep,5\n2020,Dec,6\n",
+        "do not start in January",
+    ),
+    "fiscal quarters by name": ("when,a\nQ1 FY20,1\nQ2 FY20,2\n", "'Q2 FY20' .* fiscal year"),
+    "months above the first year": (
+        "year,month,a\n,Feb,5\n2020,Jan,4\n,Dec,3\n,Nov,2\n", "line 2, but 'Feb' has no year",
+    ),
+    "an hour that repeats in summer": (
+        "time,a\n2020-07-05 01:00,1\n2020-07-05 02:00,2\n2020-07-05 02:00,3\n", "duplicate",
     ),
     "a web page": ("<!DOCTYPE html><html>2019-01,1</html>", "HTML"),
     "a picture": (b"\x89PNG\r\n\x1a\n" + bytes(range(32)) * 9, "not text"),
