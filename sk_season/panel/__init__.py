@@ -3,7 +3,7 @@
 from sk_season.panel._blocks import MIN_CYCLES, ROUNDING, Block, split_into_blocks
 from sk_season.panel._calendar import Calendar, IrregularDatesError, read_calendar
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
-from sk_season.panel._layouts import as_panel, read_any, read_one, read_rows
+from sk_season.panel._layouts import as_panel, read_any, read_one, read_rows, width_of
 from sk_season.panel._panel import Panel, PanelStream, from_blocks, with_periods
 from sk_season.panel._parallel import map_panel
 
@@ -25,5 +25,6 @@ __all__ = [
     "read_one",
     "read_rows",
     "split_into_blocks",
+    "width_of",
     "with_periods",
 ]

@@ -1,19 +1,30 @@
 """Lay observations out on their grids: sort them, find the calendars, and mark the gaps."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.util import hash_array
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.panel._calendar import IrregularDatesError, Times, find_calendar
+from sk_season.panel._calendar import (
+    Calendar,
+    IrregularDatesError,
+    Times,
+    find_calendar,
+    fits_closely,
+)
 from sk_season.panel._gaps import MAX_GAP_SHARE
 from sk_season.panel._panel import IRREGULAR, SPARSE, Panel, blank_facts, offsets_of, ragged_range
 from sk_season.panel._values import label_at
 
 _NO_DATE = np.iinfo(np.int64).min
-_COARSER_PERIODS = (1, 2, 4, 12, 52)
+_CALENDAR_FACTS = ["period", "step_days", "anchored", "fault"]
+_COARSER_PERIODS = (1, 2, 4, 5, 6, 7, 12, 52)
+# Fewer dates than this may not show which weekdays are closed.
+_FEWEST_TO_SHARE = 15
 
 
 def assemble(ids: pd.Index, values: FloatArray, lengths: IntArray, times: Times | None) -> Panel:
@@ -41,7 +52,7 @@ def assemble(ids: pd.Index, values: FloatArray, lengths: IntArray, times: Times 
     if times is not None and times.dated:
         rows = np.flatnonzero(np.diff(offsets))
         facts["start"][rows] = times.wall_clock[offsets[rows]].view("M8[us]")
-        facts["position"][rows] = positions[offsets[rows]]
+        facts["position"][rows] = positions[offsets[rows]] * facts["anchored"][rows]
     return Panel(ids, *_spread(values, positions, offsets, facts), facts)
 
 
@@ -73,31 +84,73 @@ def _in_time_order(
         when = str(pd.Timestamp(tick, unit="us")).removesuffix(" 00:00:00") if times.dated else tick
         raise ValueError(
             f"Series {_name_at(ids, offsets, repeats[0])!r} has a duplicate date: {when}. "
-            "Keep one value per date, or give each series its own id."
+            "Keep one value per date, give each series its own id, or add the time zone if clocks "
+            "went back."
         )
     return values, times
 
 
 def _place(times: Times, offsets: IntArray, facts: NDArray[Any]) -> IntArray:
-    """Each observation's position on its grid. Series with the same dates share the work."""
+    """Each observation's position on its grid."""
+    positions = np.zeros(offsets[-1], dtype=np.int64)
     lengths = np.diff(offsets)
-    hashes = np.concatenate([np.zeros(1, np.uint64), np.cumsum(pd.util.hash_array(times.elapsed))])
-    _, examples, groups = np.unique(
-        np.diff(hashes[offsets]), return_index=True, return_inverse=True
-    )
-    example_facts, example_positions = facts[examples], []
-    for row, fact in zip(examples, example_facts, strict=True):
+    rest = np.arange(len(facts))
+    if len(facts) > 1 and (common := _common_calendar(times)) is not None:
+        # A series that all but fills the common grid would find that grid in its own dates.
+        positions = common.positions
+        facts[_CALENDAR_FACTS] = _facts_of(common)
+        fills_grid = lengths > (1 - MAX_GAP_SHARE) * _spans(positions, offsets)
+        rest = np.flatnonzero(~fills_grid | (lengths < _FEWEST_TO_SHARE))
+    if len(rest):
+        places = ragged_range(offsets[rest], lengths[rest])
+        found = _own_calendars(times.take(places), offsets_of(lengths[rest]))
+        positions[places], facts[rest] = found
+    return positions
+
+
+def _facts_of(calendar: Calendar) -> tuple[int, float, bool, int]:
+    return calendar.period, calendar.step_days, calendar.anchored, 0
+
+
+def _common_calendar(times: Times) -> Calendar | None:
+    """The grid of all the series' dates together, with a position for each observation."""
+    codes, elapsed = pd.factorize(times.elapsed, sort=True, size_hint=1024)
+    wall_clock = elapsed
+    if times.wall_clock is not times.elapsed:
+        wall_clock = np.empty_like(elapsed)
+        wall_clock[codes] = times.wall_clock
+        if not np.array_equal(wall_clock[codes], times.wall_clock):
+            return None
+    distinct = Times(elapsed, wall_clock, times.dated)
+    try:
+        calendar = find_calendar(distinct)
+    except IrregularDatesError:
+        return None
+    if not fits_closely(calendar, distinct):
+        return None
+    return replace(calendar, positions=calendar.positions[codes])
+
+
+def _own_calendars(times: Times, offsets: IntArray) -> tuple[IntArray, NDArray[Any]]:
+    """Positions and facts from each series' own dates. Series with equal dates share the work."""
+    lengths = np.diff(offsets)
+    # Zero hashes to zero, and would leave no trace in a sum.
+    hashes = hash_array(hash_array(times.elapsed) + times.wall_clock.view(np.uint64) + 1)
+    sums = np.diff(np.concatenate([np.zeros(1, np.uint64), np.cumsum(hashes)])[offsets])
+    _, examples, groups = np.unique(sums, return_index=True, return_inverse=True)
+    facts, positions = blank_facts(len(examples)), []
+    calendar_facts = facts[_CALENDAR_FACTS]
+    for number, row in enumerate(examples):
         try:
             calendar = find_calendar(times.take(slice(offsets[row], offsets[row + 1])))
         except IrregularDatesError:
-            fact["fault"] = IRREGULAR
-            example_positions.append(np.arange(lengths[row]))
+            facts["fault"][number] = IRREGULAR
+            positions.append(np.arange(lengths[row]))
         else:
-            fact["period"], fact["step_days"] = calendar.period, calendar.step_days
-            example_positions.append(calendar.positions)
-    facts[:] = example_facts[groups]
+            calendar_facts[number] = _facts_of(calendar)
+            positions.append(calendar.positions)
     firsts = offsets_of(lengths[examples])[groups]
-    return np.concatenate(example_positions)[ragged_range(firsts, lengths)]
+    return np.concatenate(positions)[ragged_range(firsts, lengths)], facts[groups]
 
 
 def _spans(positions: IntArray, offsets: IntArray) -> IntArray:
@@ -112,17 +165,18 @@ def _place_coarser_series(
 ) -> None:
     """Give a quarterly column of a monthly table, say, its own calendar instead of gaps."""
     counts = np.diff(offsets)
-    mostly_blank = (_spans(positions, offsets) > 2 * counts) | (facts["fault"] == IRREGULAR)
-    for row in np.flatnonzero(mostly_blank & (counts > 3)):
+    too_gappy = counts < (1 - MAX_GAP_SHARE) * _spans(positions, offsets)
+    for row in np.flatnonzero((too_gappy | (facts["fault"] == IRREGULAR)) & (counts > 3)):
         part = slice(offsets[row], offsets[row + 1])
         try:
             calendar = find_calendar(times.take(part))
         except IrregularDatesError:
             continue
         gap_share = 1 - counts[row] / (np.ptp(calendar.positions) + 1)
-        if calendar.period in _COARSER_PERIODS and gap_share <= MAX_GAP_SHARE:
+        is_usual = calendar.period in _COARSER_PERIODS and calendar.step_days >= 1
+        if is_usual and gap_share <= MAX_GAP_SHARE:
             positions[part] = calendar.positions
-            facts[["period", "step_days", "fault"]][row] = calendar.period, calendar.step_days, 0
+            facts[_CALENDAR_FACTS][row] = _facts_of(calendar)
 
 
 def _spread(

@@ -126,6 +126,9 @@ def _screen_shapes(panel: Panel, reasons: NDArray[Any]) -> None:
     for period in np.unique(periods[too_short]):
         needed = f", which is {MIN_CYCLES * period} values" if period > 1 else ""
         reasons[too_short & (periods == period)] = f"too short: needs three cycles{needed}"
+    step_days = panel._facts["step_days"]
+    skips_weekdays = panel._facts["anchored"] & (step_days > 1) & (step_days < 7)
+    reasons[skips_weekdays & (periods == 7)] = "period 7 is no week, as the dates skip weekdays"
     reasons[periods == 1] = "annual or sparser dates have no seasons"
     reasons[lengths == 0] = "empty: no values"
     reasons[faults > 0] = np.array(FAULTS, dtype=object)[faults[faults > 0]]

@@ -11,6 +11,7 @@ from sk_season._typing import IntArray
 DAYS_PER_YEAR = 365.25
 _DAY = 86_400_000_000  # microseconds
 _MONTH = _DAY * DAYS_PER_YEAR / 12
+_CLOCK_DRIFT = _DAY // 8
 
 
 class IrregularDatesError(ValueError):
@@ -39,12 +40,14 @@ class Calendar:
 
     ``positions`` numbers the grid's steps, so a jump is a gap; for months, quarters and
     half-years, ``positions % period`` is the calendar season. ``period`` is 1 for annual dates
-    and 0 where the dates cannot tell. ``step_days`` is the mean length of a step.
+    and 0 where the dates cannot tell. ``step_days`` is the mean length of a step. Positions are
+    ``anchored`` where they follow the calendar, and do not just count from the first date.
     """
 
     period: int
     step_days: float
     positions: IntArray
+    anchored: bool = False
 
 
 def as_times(labels: pd.Index) -> Times:
@@ -84,6 +87,24 @@ def find_calendar(times: Times) -> Calendar:
     return _by_months(times, round(usual / _MONTH))
 
 
+def fits_closely(calendar: Calendar, times: Times) -> bool:
+    """Whether the dates keep so near their grid that any large part of them gives the same one."""
+    if len(times.elapsed) < 2:
+        return False
+    if calendar.anchored and calendar.step_days < 7:
+        return bool(np.ptp(_time_of_day(times)) <= _CLOCK_DRIFT)
+    step = (times.elapsed[-1] - times.elapsed[0]) / np.ptp(calendar.positions)
+    if calendar.anchored:
+        step = calendar.step_days * _DAY
+    drift = times.elapsed - times.elapsed[0] - (calendar.positions - calendar.positions[0]) * step
+    return bool(np.ptp(drift) < step / 4)
+
+
+def _time_of_day(times: Times) -> IntArray:
+    """Within half a day either side of the first date's."""
+    return (times.wall_clock - times.wall_clock[0] + _DAY // 2) % _DAY - _DAY // 2
+
+
 def _lower_median(steps: IntArray) -> int:
     middle = (len(steps) - 1) // 2
     return int(np.partition(steps, middle)[middle])
@@ -99,32 +120,38 @@ def _count_steps(ticks: IntArray, step: float) -> IntArray:
 
 
 def _units_or_steps(units: IntArray, ticks: IntArray, step: float) -> IntArray:
-    """Calendar units, unless dates that hover around a boundary make two of them collide."""
-    return units if np.diff(units).all() else units[0] + _count_steps(ticks, step)
+    """Calendar units, unless dates that hover around a boundary repeat or skip one."""
+    moves = np.diff(units)
+    hovering = (moves == 0) | ((moves > 1) & (np.diff(ticks) < 1.25 * step))
+    return units[0] + _count_steps(ticks, step) if hovering.any() else units
 
 
 def _within_days(times: Times, usual: int) -> Calendar:
-    # Elapsed time has neither a gap nor a repeat when clocks change, so it is tried first.
-    try:
-        ticks, positions = times.elapsed, _count_steps(times.elapsed, usual)
-    except IrregularDatesError:
-        ticks, positions = times.wall_clock, _count_steps(times.wall_clock, usual)
+    # Hours keep their pace when clocks change, but longer steps are often set by the wall clock.
+    ticks = times.elapsed
+    if np.any(np.diff(ticks) % usual) and not np.any(np.diff(times.wall_clock) % usual):
+        ticks = times.wall_clock
+    positions = _count_steps(ticks, usual)
     step_days = float((ticks[-1] - ticks[0]) / positions[-1] / _DAY)
     return Calendar(round(1 / step_days), step_days, positions)
 
 
 def _daily(times: Times) -> Calendar:
-    days = _units_or_steps(times.wall_clock // _DAY, times.elapsed, _DAY)
+    # Local midnights that are stored in UTC fall on either side of midnight, by the season.
+    drift = _time_of_day(times)
+    clock = times.wall_clock + (drift.max() - drift) * (np.ptp(drift) <= _CLOCK_DRIFT)
+    days = _units_or_steps(clock // _DAY, times.elapsed, _DAY)
     is_open = np.bincount(days % 7, minlength=7) > 0
     if days[-1] - days[0] < 14:
         is_open[:] = True
     # Weekdays that never occur are closed days, not gaps.
     period = int(is_open.sum())
-    return Calendar(period, 7 / period, days // 7 * period + (np.cumsum(is_open) - 1)[days % 7])
+    positions = days // 7 * period + (np.cumsum(is_open) - 1)[days % 7]
+    return Calendar(period, 7 / period, positions, anchored=True)
 
 
 def _by_months(times: Times, months_per_step: int) -> Calendar:
     months = times.wall_clock.view("M8[us]").astype("M8[M]").view(np.int64)
     positions = _units_or_steps(months // months_per_step, times.elapsed, months_per_step * _MONTH)
     period = 1 if 12 % months_per_step else 12 // months_per_step
-    return Calendar(period, months_per_step * DAYS_PER_YEAR / 12, positions)
+    return Calendar(period, months_per_step * DAYS_PER_YEAR / 12, positions, anchored=True)

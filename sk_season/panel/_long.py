@@ -1,6 +1,6 @@
 """Long frames: one row per series and date, in any order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,64 +8,123 @@ import pandas as pd
 from sk_season._typing import IntArray
 from sk_season.panel._assemble import assemble
 from sk_season.panel._calendar import Times, as_times
+from sk_season.panel._dates import are_whole_numbers, as_dates, numbers_as_dates, without_categories
 from sk_season.panel._panel import Panel, PanelStream
-from sk_season.panel._parallel import PIECE_SIZE, cut_by_size
-from sk_season.panel._values import as_dates, as_floats, label_at
+from sk_season.panel._parallel import DATED_PIECE_SIZE, cut_by_size
+from sk_season.panel._values import as_floats, label_at
 
 _CHUNK_ROWS = 2**20
+_N_BUCKETS = 256
+
+
+def _runs(keys: pd.Series) -> tuple[pd.Series, IntArray]:
+    """The key and the length of each run of equal keys."""
+    changes = np.asarray(keys.array[1:] != keys.array[:-1], dtype=bool)
+    firsts = np.flatnonzero(np.concatenate([[True], changes]))
+    return keys.iloc[firsts], np.diff(firsts, append=len(keys))
+
+
+def _number_rows(keys: pd.Series) -> Iterator[tuple[pd.Series, IntArray]]:
+    """For each chunk, the distinct keys so far in order of appearance, and each row's among them.
+
+    Whole-column operations would turn every text id into a Python object at once.
+    """
+    known, waiting = keys.iloc[:0], []
+    for first in range(0, len(keys), _CHUNK_ROWS):
+        chunk = keys.iloc[first : first + _CHUNK_ROWS]
+        if chunk.hasnans:
+            row = first + chunk.isna().argmax()
+            raise ValueError(f"Row {row} has no series id. Name it or drop it.")
+        waiting.append(_runs(chunk))
+        counts = [len(lengths) for _, lengths in waiting]
+        # Hashing the known keys again pays only once as many new ones are waiting.
+        if sum(counts) >= len(known) or first + _CHUNK_ROWS >= len(keys):
+            heads = pd.concat([known, *(heads for heads, _ in waiting)], ignore_index=True)
+            numbers, distinct = heads.array.factorize()
+            parts = np.split(numbers[len(known) :], np.cumsum(counts)[:-1])
+            known = pd.Series(distinct, dtype=keys.dtype)
+            for part, (_, lengths) in zip(parts, waiting, strict=True):
+                yield known, np.repeat(part, lengths)
+            waiting = []
 
 
 class _RowFinder:
-    """Which rows belong to which series, at one to four bytes a row."""
+    """Which rows belong to which bucket of consecutive series, at one byte a row."""
 
-    def __init__(self, keys: pd.Index) -> None:
-        if not isinstance(keys, pd.MultiIndex) and keys.hasnans:
-            raise ValueError(f"Row {keys.isna().argmax()} has no series id. Name it or drop it.")
-        self.ids = keys.unique()
-        self.lengths = np.zeros(len(self.ids), dtype=np.int64)
-        self._chunks = []
-        for first_row in range(0, len(keys), _CHUNK_ROWS):
-            codes, names = keys[first_row : first_row + _CHUNK_ROWS].factorize()
-            numbers = self.ids.get_indexer(names)
-            self.lengths[numbers] += np.bincount(codes)
-            low, high = int(numbers.min()), int(numbers.max())
-            compact = (numbers - low).astype(np.min_scalar_type(high - low))[codes]
-            self._chunks.append((first_row, low, high, compact))
+    def __init__(self, keys: pd.Series) -> None:
+        known, shift, chunks = keys.iloc[:0], 0, []
+        for known, numbers in _number_rows(keys):
+            shift = ((len(known) - 1) // _N_BUCKETS).bit_length()
+            chunks.append(((numbers >> shift).astype(np.uint8), shift))
+        self.keys = without_categories(pd.Index(known, name=keys.name, tupleize_cols=False))
+        self.bucket_size = 2**shift
+        self._buckets = [np.right_shift(one, shift - used, out=one) for one, used in chunks]
+        self._counts = np.zeros((len(chunks), -(-len(known) // self.bucket_size)), dtype=np.int64)
+        for counts, buckets in zip(self._counts, self._buckets, strict=True):
+            counts[:] = np.bincount(buckets, minlength=len(counts))
 
-    def rows(self, series: slice) -> IntArray:
-        """The rows of a range of series, series by series."""
-        rows, numbers = [], []
-        for first_row, low, high, compact in self._chunks:
-            if low < series.stop and high >= series.start:
-                lowest, highest = max(series.start, low) - low, min(series.stop - 1, high) - low
-                found = np.flatnonzero((compact >= lowest) & (compact <= highest))
-                rows.append(first_row + found)
-                numbers.append(compact[found].astype(np.int64) + low)
-        return np.concatenate(rows)[np.argsort(np.concatenate(numbers), kind="stable")]
+    def pieces(self) -> list[slice]:
+        """Ranges of buckets that are small enough to read at once."""
+        return cut_by_size(self._counts.sum(axis=0), DATED_PIECE_SIZE)
+
+    def gather(self, columns: list[pd.Series], piece: slice) -> list[pd.Series]:
+        """The rows of a range of buckets, in the frame's order."""
+        parts = []
+        for number in np.flatnonzero(self._counts[:, piece].any(axis=1)):
+            buckets = self._buckets[number]
+            rows = np.flatnonzero((buckets >= piece.start) & (buckets <= piece.stop - 1))
+            if rows[-1] - rows[0] == len(rows) - 1:
+                wanted: slice | IntArray = slice(None)
+            else:
+                wanted = rows - rows[0]
+            # Slice first: taking from a whole Arrow column would join all its chunks.
+            span = slice(number * _CHUNK_ROWS + rows[0], number * _CHUNK_ROWS + rows[-1] + 1)
+            parts.append([column.iloc[span].iloc[wanted] for column in columns])
+        return [pd.concat(part, ignore_index=True) for part in zip(*parts, strict=True)]
 
 
-def read_long(keys: pd.Index, labels: pd.Index, values: pd.Series) -> PanelStream:
-    """Read a long frame's three columns. Series keep the order of their first rows."""
-    finder = _RowFinder(keys)
+def read_long(
+    keys: pd.Series,
+    labels: pd.Series,
+    values: pd.Series,
+    name_series: Callable[[pd.Index], pd.Index] | None = None,
+) -> PanelStream:
+    """Read a long frame's three columns. Series keep the order of their first rows.
 
-    def read_piece(series: slice) -> Panel:
-        rows = finder.rows(series)
-        floats = as_floats(values.iloc[rows], lambda position: label_at(keys, rows[position]))
-        times = _read_time_column(labels[rows])
-        return assemble(finder.ids[series], floats, finder.lengths[series], times)
+    ``name_series`` turns distinct keys into ids, where the keys are only codes.
+    """
+    columns = [
+        pd.Series(one.array, name=one.name, dtype=one.dtype, copy=False)
+        for one in (keys, labels, values)
+    ]
+    finder = _RowFinder(columns[0])
+    all_ids = name_series(finder.keys) if name_series else finder.keys
 
-    # Sorting and dating a piece takes several times its size, so long frames get smaller ones.
-    pieces: Iterator[Panel] = map(read_piece, cut_by_size(finder.lengths, PIECE_SIZE // 2))
-    return PanelStream(finder.ids, pieces)
+    def read_piece(piece: slice) -> Panel:
+        ids = all_ids[piece.start * finder.bucket_size : piece.stop * finder.bucket_size]
+        keys, labels, values = finder.gather(columns, piece)
+        heads, lengths = _runs(keys)
+        numbers = np.repeat(heads.array.factorize()[0], lengths)
+        floats = as_floats(values, lambda position: label_at(ids, numbers[position]))
+        times = _read_time_column(without_categories(pd.Index(labels)))
+        if len(heads) > len(ids):
+            # NumPy sorts small integers in linear time.
+            order = np.argsort(numbers.astype(np.min_scalar_type(len(ids))), kind="stable")
+            floats, times = floats[order], times.take(order)
+        return assemble(ids, floats, np.bincount(numbers), times)
+
+    return PanelStream(all_ids, map(read_piece, finder.pieces()))
 
 
 def _read_time_column(labels: pd.Index) -> Times:
     dates = as_dates(labels)
-    if dates is not None:
-        return as_times(dates)
-    if labels.dtype.kind in "iuf" and not labels.hasnans and not (labels.to_numpy() % 1).any():
-        return as_times(labels)
-    raise ValueError(
-        f"The time column {labels.name!r} holds values such as {label_at(labels, 0)!r}. Pass dates "
-        "(pandas.to_datetime converts text) or whole numbers that count the steps, in every row."
-    )
+    if dates is None and are_whole_numbers(labels):
+        dates = numbers_as_dates(labels)
+        return as_times(labels if dates is None else dates)
+    if dates is None:
+        example = label_at(labels, int(labels.isna().argmax()))
+        raise ValueError(
+            f"The time column {labels.name!r} holds values such as {example!r}. Pass dates "
+            "(pandas.to_datetime converts text) or whole numbers of steps, in every row."
+        )
+    return as_times(dates)

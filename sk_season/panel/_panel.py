@@ -15,6 +15,7 @@ FACTS = np.dtype(
     [
         ("period", "i8"),
         ("position", "i8"),
+        ("anchored", "?"),
         ("start", "M8[us]"),
         ("step_days", "f8"),
         ("fault", "i1"),

@@ -14,6 +14,8 @@ from sk_season.panel._panel import Panel, PanelStream
 # Values converted at a time, and values sent to a worker at a time.
 PIECE_SIZE = 2**22
 _TASK_SIZE = 2**19
+# Sorting and dating a piece takes several times its size.
+DATED_PIECE_SIZE = PIECE_SIZE // 2
 
 Columns = tuple[NDArray[Any], ...]
 

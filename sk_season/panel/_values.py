@@ -1,5 +1,6 @@
-"""Turn users' values and time labels into numbers and dates, or say what is wrong with them."""
+"""Turn users' values into numbers, or say what is wrong with them."""
 
+import reprlib
 from collections.abc import Callable
 from typing import Any
 
@@ -7,71 +8,67 @@ import numpy as np
 import pandas as pd
 
 from sk_season._typing import FloatArray
+from sk_season.panel._dates import as_dates as as_dates
 
-_DATE_OBJECTS = {"date", "datetime", "datetime64"}
-_ISO_DATE = r"\d{4}-\d\d(-\d\d([T ]\d\d.*)?)?"
+_NUMBER_OBJECTS = {"boolean", "decimal", "empty", "floating", "integer", "mixed-integer-float"}
 
 
 def as_floats(data: Any, name_at: Callable[[int], object]) -> FloatArray:
     """Convert to float64. ``name_at`` names the series that holds a flat position."""
-    if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "biuf":
-        return np.ma.filled(data.astype(np.float64), np.nan)
+    if isinstance(data, np.ma.MaskedArray):
+        return as_floats(np.where(data.mask, np.nan, data.data), name_at)
     if isinstance(data, pd.Series) and data.dtype.kind in "biuf":
         return data.to_numpy(dtype=np.float64, na_value=np.nan)
-    array = np.asarray(data)
+    array = _as_array(data)
     if array.dtype.kind in "biuf":
         return array.astype(np.float64, copy=False)
     if array.dtype.kind == "c":
         raise ValueError("Complex data not supported: pass real numbers.")
-    # NumPy turns the numbers of a list into text as soon as one item is text.
-    items = np.asarray(data, dtype=object) if isinstance(data, list | tuple) else array
+    positions = np.flatnonzero(~pd.isna(array.ravel()))
+    items = array.ravel()[positions]
+    if pd.api.types.infer_dtype(items) not in _NUMBER_OBJECTS:
+        for position, item in zip(positions.tolist(), items, strict=True):
+            _check_number(item, position, name_at)
     floats = np.full(array.size, np.nan)
-    for position in np.flatnonzero(~pd.isna(items.ravel())):
-        item = items.flat[position]
-        try:
-            if isinstance(item, str | bytes | np.datetime64 | np.timedelta64):
-                raise TypeError("not a number")
-            floats[position] = float(item)
-        except (TypeError, ValueError) as error:
-            kind = ValueError if isinstance(item, str) else TypeError
-            found = f"the text {str(item)!r}" if isinstance(item, str) else f"{item!r} ({error})"
-            raise kind(
-                f"Series {name_at(int(position))!r} holds {found}. Pass numbers, with NaN for a "
-                "missing value; pandas.to_numeric converts text."
-            ) from None
+    floats[positions] = items
     return floats.reshape(array.shape)
 
 
-def as_dates(labels: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex | None:
-    """The labels as dates, or None if they are something else. Text must be ISO 8601."""
-    if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
-        return labels
-    if isinstance(labels, pd.CategoricalIndex):
-        return as_dates(labels.astype(labels.categories.dtype))
-    if isinstance(labels, pd.MultiIndex) or labels.dtype.kind in "biufm" or not len(labels):
-        return None
-    if labels.dtype.kind == "M":
-        return pd.DatetimeIndex(labels)
-    kind = pd.api.types.infer_dtype(labels[:100], skipna=True)
-    if kind == "period":
-        return pd.PeriodIndex(labels)
-    if kind in _DATE_OBJECTS:
-        return _parse(labels)
-    if kind == "string" and labels[:100].dropna().str.fullmatch(_ISO_DATE).any():
-        return _parse(labels, format="ISO8601")
-    return None
+def _as_array(data: Any) -> np.ndarray:
+    if not isinstance(data, list | tuple):
+        return np.asarray(data)
+    try:
+        array = np.asarray(data)
+    except ValueError:  # items of different shapes
+        return np.fromiter(data, dtype=object)
+    # NumPy turns the numbers of a list into text as soon as one item is text.
+    return np.asarray(data, dtype=object) if array.dtype.kind in "SU" else array
 
 
-def _parse(labels: pd.Index, **options: str) -> pd.DatetimeIndex:
-    has_offset = pd.Timestamp(labels.dropna()[0]).tz is not None
-    dates = pd.to_datetime(labels, errors="coerce", utc=has_offset, **options)
-    unread = labels[dates.isna() & labels.notna()]
-    if len(unread):
+def _check_number(item: Any, position: int, name_at: Callable[[int], object]) -> None:
+    advice = "Pass numbers, with NaN for a missing value"
+    if isinstance(item, str | bytes):
         raise ValueError(
-            f"{unread[0]!r} stands among the dates but is not one. Remove that row, or convert "
-            "the dates with pandas.to_datetime."
+            f"Series {name_at(position)!r} holds the text {str(item)!r}. {advice}; "
+            "pandas.to_numeric converts text."
         )
-    return dates
+    try:
+        if isinstance(item, np.datetime64 | np.timedelta64 | np.ndarray | pd.Series):
+            raise TypeError("not a number")
+        float(item)
+    except (TypeError, ValueError) as error:
+        found = f"{reprlib.repr(item)} ({error})"
+        raise TypeError(f"Series {name_at(position)!r} holds {found}. {advice}.") from None
+
+
+def frame_values(frame: pd.DataFrame, ids: pd.Index, axis: int) -> np.ndarray:
+    """A frame's numbers; ``axis`` is the one that ``ids`` labels."""
+    dtypes = set(frame.dtypes)
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in dtypes):
+        return frame.to_numpy()
+    if all(dtype.kind in "biuf" for dtype in dtypes):
+        return frame.to_numpy(dtype=np.float64, na_value=np.nan)
+    return as_floats(frame.to_numpy(), lambda at: label_at(ids, divmod(at, frame.shape[1])[axis]))
 
 
 def label_at(ids: pd.Index, row: int) -> object:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -15,7 +15,15 @@ from sklearn.utils import Tags
 
 from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_choice, check_flag, check_integer, check_n_jobs
-from sk_season.panel import Block, Panel, map_panel, read_rows, split_into_blocks, with_periods
+from sk_season.panel import (
+    Block,
+    Panel,
+    map_panel,
+    read_rows,
+    split_into_blocks,
+    width_of,
+    with_periods,
+)
 from sk_season.transformers._null import simulated_pvalues
 
 Obstacle = tuple[str, BoolArray | bool]
@@ -57,11 +65,7 @@ class SeriesTransformer(TransformerMixin, BaseEstimator):
         self._check_parameters()
         read_rows(X)
         # The width is only the longest series' length, so transform does not insist on it.
-        if isinstance(X, list | tuple | Mapping):
-            series = X.values() if isinstance(X, Mapping) else X
-            self.n_features_in_ = max(map(np.size, series), default=0)
-        else:
-            self.n_features_in_ = (getattr(X, "shape", None) or np.asarray(X).shape)[-1]
+        self.n_features_in_ = width_of(X)
         return self
 
     def transform(self, X: Any) -> FloatArray:

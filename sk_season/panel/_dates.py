@@ -1,0 +1,149 @@
+"""Tell whether labels are dates, and convert them."""
+
+import re
+from collections.abc import Hashable
+from datetime import timezone
+
+import numpy as np
+import pandas as pd
+
+# Labels of a kind are alike, so a few are enough to tell the kind.
+SAMPLE_SIZE = 100
+
+_DATE_OBJECTS = {"date", "datetime", "datetime64"}
+_YEAR = r"[12]\d{3}"
+_ISO_DATE = re.compile(rf"{_YEAR}-(0[1-9]|1[0-2])(-\d\d([T ]\d\d.*)?)?")
+_QUARTER = re.compile(rf"{_YEAR}[- ]?Q[1-4]")
+_OFFSET = r":\d\d(?:\.\d+)? ?(Z|[+-]\d\d(?::?\d\d)?)$"
+_MONTH_NAME = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_OTHER_DATE = re.compile(
+    "|".join(
+        [
+            r"\d\d?([/.-])\d\d?\1(\d\d|\d{4})( .*)?",
+            rf"{_YEAR}[/.-]\d\d?[/.-]\d\d?( .*)?",
+            rf"{_YEAR}(/|[ :-]?[MWQH])\d\d?",
+            rf"[QH]?\d\d?[ /-]{_YEAR}",
+            rf"(\d+[ -])?{_MONTH_NAME}[ .-]*\d[\d, ]+",
+            rf"{_YEAR}[ -]{_MONTH_NAME}",
+        ]
+    ),
+    re.IGNORECASE,
+)
+_YEAR_NAMES = {"year", "years", "yr"}
+_TIME_NAMES = _YEAR_NAMES | {
+    *("date", "dates", "datetime", "day", "ds", "month", "period", "quarter", "time"),
+    *("timepoints", "timestamp", "week", "year_month", "yearmonth"),
+}
+
+
+def is_time_name(name: Hashable) -> bool:
+    """Whether a column or an index is named as a time axis would be."""
+    return isinstance(name, str) and name.lower() in _TIME_NAMES
+
+
+def as_dates(labels: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex | None:
+    """The labels as dates, or None if they are something else.
+
+    Text must be ISO 8601 or quarters. Numbers count only under a name that says they are times.
+    """
+    if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
+        return labels
+    if isinstance(labels, pd.MultiIndex) or not len(labels):
+        return None
+    if isinstance(labels, pd.CategoricalIndex):
+        return as_dates(without_categories(labels))
+    if labels.dtype.kind == "M":
+        return pd.DatetimeIndex(labels)
+    if labels.dtype.kind == "m":
+        return pd.Timestamp(0) + pd.TimedeltaIndex(labels)
+    if labels.dtype.kind in "biuf":
+        return numbers_as_dates(labels) if is_time_name(labels.name) else None
+    sample = _sample(labels)
+    kind = pd.api.types.infer_dtype(sample)
+    if kind == "period":
+        return pd.PeriodIndex(labels)
+    if kind in _DATE_OBJECTS or _mostly_match(sample, _ISO_DATE):
+        return _parse(labels)
+    if _mostly_match(sample, _QUARTER):
+        return _parse_quarters(labels)
+    return None
+
+
+def without_categories(labels: pd.Index) -> pd.Index:
+    """Categorical labels as their values."""
+    if not isinstance(labels, pd.CategoricalIndex):
+        return labels
+    dtype = labels.categories.dtype
+    return labels.astype(float if dtype.kind in "iu" and labels.hasnans else dtype)
+
+
+def are_whole_numbers(labels: pd.Index) -> bool:
+    if labels.dtype.kind not in "iuf" or labels.hasnans:
+        return False
+    if labels.dtype.kind != "f":
+        return True
+    numbers = labels.to_numpy(dtype=float)
+    return bool(np.all((numbers == np.rint(numbers)) & (abs(numbers) < 2**53)))
+
+
+def numbers_as_dates(labels: pd.Index) -> pd.DatetimeIndex | None:
+    """Read 202401 and 20240131, and 2024 under the name of a year."""
+    if not are_whole_numbers(labels):
+        return None
+    numbers = labels.to_numpy(dtype=np.int64)
+    formats = {"%Y%m": 100, "%Y%m%d": 10_000}
+    if str(labels.name).lower() in _YEAR_NAMES:
+        formats["%Y"] = 1
+    for form, scale in formats.items():
+        if 1000 * scale <= numbers.min() and numbers.max() < 3000 * scale:
+            codes, distinct = pd.factorize(numbers)
+            dates = pd.to_datetime(distinct.astype(str), format=form, errors="coerce")
+            return None if dates.hasnans else dates[codes]
+    return None
+
+
+def refuse_unread_dates(labels: pd.Index) -> None:
+    """Raise for text that looks like dates, whose order and gaps would otherwise go unseen."""
+    if isinstance(labels, pd.MultiIndex) or labels.dtype.kind != "O":
+        return
+    if _mostly_match(sample := _sample(labels), _OTHER_DATE):
+        raise ValueError(
+            f"Labels such as {sample[0]!r} look like dates, but only ISO 8601 text is read. "
+            "Convert them with pandas.to_datetime, or pass the values alone."
+        )
+
+
+def _sample(labels: pd.Index) -> list[object]:
+    return labels[:SAMPLE_SIZE].dropna().tolist()
+
+
+def _mostly_match(sample: list[object], pattern: re.Pattern[str]) -> bool:
+    matches = sum(isinstance(label, str) and bool(pattern.fullmatch(label)) for label in sample)
+    return 2 * matches > len(sample)
+
+
+def _parse(labels: pd.Index) -> pd.DatetimeIndex:
+    codes, distinct = labels.factorize(use_na_sentinel=False)
+    text = distinct.astype(object).map(str)
+    offsets = text.str.extract(_OFFSET, expand=False).dropna().unique()
+    dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=len(offsets) > 0)
+    _refuse_strays(distinct[dates.isna() & distinct.notna()])
+    if len(offsets):
+        # Offsets do not name a zone. At the largest one, every local midnight stays in its day.
+        shifts = [pd.Timestamp(f"2000-01-01T00:00{offset}").utcoffset() for offset in offsets]
+        dates = dates.tz_convert(timezone(max(shifts)))
+    return dates[codes]
+
+
+def _parse_quarters(labels: pd.Index) -> pd.PeriodIndex:
+    codes, distinct = labels.factorize(use_na_sentinel=False)
+    _refuse_strays(distinct[[not _QUARTER.fullmatch(str(label)) for label in distinct]])
+    return pd.PeriodIndex([f"{label[:4]}Q{label[-1]}" for label in distinct], freq="Q")[codes]
+
+
+def _refuse_strays(strays: pd.Index) -> None:
+    if len(strays):
+        raise ValueError(
+            f"{strays[0]!r} stands among the dates but is not one. Remove that row, or convert "
+            "the dates with pandas.to_datetime."
+        )

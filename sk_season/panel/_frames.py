@@ -1,0 +1,166 @@
+"""Tell which way time runs in a DataFrame, and read it."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from sk_season.panel._arrays import read_matrix
+from sk_season.panel._dates import SAMPLE_SIZE, as_dates, is_time_name, refuse_unread_dates
+from sk_season.panel._long import read_long
+from sk_season.panel._panel import PanelStream, concatenate
+from sk_season.panel._values import frame_values
+
+LONG_COLUMNS = ("unique_id", "ds", "y")
+# No series is shorter than three cycles of two values, so narrower frames cannot hold one per row.
+_NARROWEST_ROW = 6
+
+
+def read_frame(frame: pd.DataFrame) -> PanelStream:
+    """Read a frame of any layout."""
+    if {"unique_id", "ds"} <= {*frame.columns, frame.index.name}:
+        return read_long_columns(frame, LONG_COLUMNS)
+    if (level := _time_level(frame)) is not None:
+        return _read_multiindex(frame, level)
+    dates = as_dates(frame.index)
+    if dates is None and (column := _date_column(frame)) is not None:
+        if (dates := as_dates(pd.Index(frame.iloc[:, column]))) is None:
+            raise ValueError(
+                f"The column {frame.columns[column]!r} begins with dates, but not every row has "
+                "one. Correct those rows or drop them."
+            )
+        frame = frame.iloc[:, np.arange(frame.shape[1]) != column]
+    if dates is None:
+        _refuse_unread_time(frame)
+        if frame.shape[1] > 1:
+            return read_frame_rows(frame)
+    elif not frame.shape[1]:
+        raise ValueError("The frame has dates but no values. Add a column for each series.")
+    elif frame.shape[1] > 1 and (repeats := dates[dates.duplicated() & dates.notna()]).size:
+        raise ValueError(
+            f"The frame has a duplicate date: {str(repeats[0]).removesuffix(' 00:00:00')}. Keep "
+            "one row per date or, for a long frame, pass "
+            "as_panel(data, id_col=, time_col=, value_col=)."
+        )
+    return read_matrix(frame.columns, frame_values(frame, frame.columns, axis=1).T, dates)
+
+
+def read_frame_rows(frame: pd.DataFrame) -> PanelStream:
+    """Read a frame that has one series per row. Its columns may be dates."""
+    if has_time_down_rows(frame):
+        raise ValueError(
+            "X has dates down its rows, but this estimator takes one series per row. "
+            "Pass sk_season.as_panel(X)."
+        )
+    refuse_unread_dates(frame.index)
+    dates = as_dates(frame.columns.get_level_values(-1))
+    return read_matrix(frame.index, frame_values(frame, frame.index, axis=0), dates)
+
+
+def has_time_down_rows(frame: pd.DataFrame) -> bool:
+    return (
+        as_dates(frame.index) is not None
+        or _time_level(frame) is not None
+        or {"unique_id", "ds"} <= set(frame.columns)
+        or _date_column(frame) is not None
+    )
+
+
+def read_long_columns(frame: pd.DataFrame, names: Sequence[Hashable]) -> PanelStream:
+    """Read a long frame whose ids, times and values are columns or levels of the index."""
+    columns = []
+    for role, name in zip(("id_col", "time_col", "value_col"), names, strict=True):
+        if list(frame.columns).count(name) == 1:
+            columns.append(frame[name])
+        elif name not in frame.columns and name in frame.index.names:
+            columns.append(pd.Series(frame.index.get_level_values(name), copy=False))
+        else:
+            raise ValueError(
+                f"A long frame needs exactly one column {name!r}; found {list(frame.columns)}. "
+                f"Name the right one with as_panel(data, {role}=...)."
+            )
+    keys, labels, values = columns
+    return read_long(keys, labels, values)
+
+
+def _date_column(frame: pd.DataFrame) -> int | None:
+    for number, (name, dtype) in enumerate(frame.dtypes.items()):
+        may_hold_dates = dtype.kind not in "biufm" or is_time_name(name)
+        if may_hold_dates and as_dates(pd.Index(frame.iloc[:SAMPLE_SIZE, number])) is not None:
+            # A column of years beside one of months or of dates is not the time axis.
+            if dtype.kind in "iuf" and sum(map(is_time_name, frame.columns)) > 1:
+                continue
+            return number
+    return None
+
+
+def _time_level(frame: pd.DataFrame) -> int | None:
+    """The level of a MultiIndex that holds time; None if it only names one series per row."""
+    if not isinstance(frame.index, pd.MultiIndex) or frame.index.nlevels < 2:
+        return None
+    levels = frame.index.levels
+    if sum(is_time_name(level.name) and level.dtype.kind in "iuf" for level in levels) > 1:
+        raise ValueError(
+            f"Time is split over several levels of the index {list(frame.index.names)}. "
+            "Join them into dates, with pandas.to_datetime."
+        )
+    for number in reversed(range(len(levels))):
+        if as_dates(levels[number]) is not None:
+            return number
+        refuse_unread_dates(levels[number])
+    is_narrow = frame.shape[1] < _NARROWEST_ROW
+    if is_time_name(levels[-1].name) or (levels[-1].dtype.kind in "iu" and is_narrow):
+        return len(levels) - 1
+    return None
+
+
+def _refuse_unread_time(frame: pd.DataFrame) -> None:
+    """Raise where time seems to run down an undated frame, whose rows would pass for series."""
+    index = frame.index
+    refuse_unread_dates(index)
+    if frame.shape[1] == 1 or as_dates(frame.columns.get_level_values(-1)) is not None:
+        return
+    named = [name for name in (*index.names, *frame.columns) if is_time_name(name)]
+    are_years = index.dtype.kind in "iuf" and len(index) > 2 and _could_be_years(index)
+    if named or (are_years and frame.columns.dtype.kind == "O"):
+        raise ValueError(
+            f"{repr(named[0]) if named else 'The index'} looks like time, but does not hold "
+            "dates. Convert it with pandas.to_datetime and make it the index, or pass "
+            "data.T.to_numpy() if each column is a series, or data.to_numpy() if each row is."
+        )
+
+
+def _could_be_years(index: pd.Index) -> bool:
+    steps = np.diff(index.to_numpy(dtype=float, na_value=np.nan))
+    return bool(index.min() >= 1600 and index.max() <= 2200 and np.all(abs(steps) <= 1))
+
+
+def _read_multiindex(frame: pd.DataFrame, time_level: int) -> PanelStream:
+    index = frame.index
+    others = [number for number in range(index.nlevels) if number != time_level]
+    if any((index.codes[number] < 0).any() for number in others):
+        raise ValueError("A row of the MultiIndex has no series id. Name it or drop it.")
+    levels = [index.levels[number] for number in others]
+    shape = [max(len(level), 1) for level in levels]
+    codes = [index.codes[number] for number in others]
+    keys = pd.Series(np.ravel_multi_index(codes, shape) if len(codes) > 1 else codes[0], copy=False)
+    times = pd.Categorical.from_codes(index.codes[time_level], index.levels[time_level])
+    labels = pd.Series(times, name=index.names[time_level], copy=False)
+
+    def name_series(keys: pd.Index) -> pd.Index:
+        names = [level.name for level in levels]
+        ids = pd.MultiIndex(levels, np.unravel_index(keys.to_numpy(), shape), names=names)
+        return ids if ids.nlevels > 1 else ids.get_level_values(0)
+
+    streams = [read_long(keys, labels, column, name_series) for _, column in frame.items()]
+    if len(streams) == 1:
+        return streams[0]
+    if not streams:
+        raise ValueError("The frame has dates but no values. Add a column of values.")
+    names = pd.concat([stream.ids.to_frame(index=False) for stream in streams], ignore_index=True)
+    variables = frame.columns.to_flat_index().repeat(len(streams[0].ids))
+    ids = pd.MultiIndex.from_arrays(
+        [*(column for _, column in names.items()), variables],
+        names=[*streams[0].ids.names, frame.columns.name],
+    )
+    return PanelStream(ids, iter([concatenate([stream.collect() for stream in streams], ids)]))
