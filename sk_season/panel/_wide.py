@@ -9,11 +9,13 @@ import pandas as pd
 from sklearn.utils import check_array
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.panel._arrays import read_matrix
 from sk_season.panel._calendar import DAYS_PER_YEAR, as_times
+from sk_season.panel._dates import as_dates
+from sk_season.panel._frames import has_time_down_rows
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
-from sk_season.panel._layouts import _frame_values, _has_time_down_rows, _read_matrix
 from sk_season.panel._panel import FAULTS, Panel, offsets_of, ragged_range, with_periods
-from sk_season.panel._values import as_dates, label_at
+from sk_season.panel._values import frame_values, label_at
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Wide:
     def panel(self) -> Panel:
         """Each column on its own grid, from its first value to its last."""
         return with_periods(
-            _read_matrix(self.columns, self.values, self.dates).collect(), self.period
+            read_matrix(self.columns, self.values, self.dates).collect(), self.period
         )
 
     def lay_out(self, panel: Panel, result: Panel) -> FloatArray:
@@ -74,7 +76,7 @@ def read_wide(X: Any, period: int | None) -> Wide:
         name = label_at(frame.columns, int(frame.columns.duplicated().argmax()))
         raise ValueError(f"Two columns are named {name!r}. Give each series its own name.")
     dates = as_dates(frame.index)
-    if dates is None and (isinstance(frame.index, pd.MultiIndex) or _has_time_down_rows(frame)):
+    if dates is None and (isinstance(frame.index, pd.MultiIndex) or has_time_down_rows(frame)):
         raise ValueError(
             "Expected one column per series and the dates as the index. Use set_index on a column "
             "of dates, or pivot or unstack a long frame."
@@ -84,7 +86,7 @@ def read_wide(X: Any, period: int | None) -> Wide:
             "There are no dates down the index to read the period from. Pass a frame with a "
             "DatetimeIndex or a PeriodIndex, or else period=, such as 12 for monthly data."
         )
-    values = np.array(_frame_values(frame, frame.columns, axis=1).T, dtype=np.float64, order="C")
+    values = np.array(frame_values(frame, frame.columns, axis=1).T, dtype=np.float64, order="C")
     return Wide(X, frame.index, frame.columns, values, dates, period)
 
 
