@@ -10,7 +10,7 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `sk-season --help` need not wait for scikit-learn.
 _MODULE_OF = {
-    "CanovaHansenTest": "transformers._unit_roots",
+    "CanovaHansenTest": "transformers._canova_hansen",
     "DickeyTest": "transformers._unit_roots",
     "FriedmanTest": "transformers._classical",
     "HEGYTest": "transformers._unit_roots",
@@ -57,6 +57,7 @@ if TYPE_CHECKING:
     from sk_season.io import read_series
     from sk_season.panel import Panel, as_panel
     from sk_season.transformers._base import UntestableSeriesWarning
+    from sk_season.transformers._canova_hansen import CanovaHansenTest
     from sk_season.transformers._characteristics import SeriesCharacteristics
     from sk_season.transformers._classical import (
         FriedmanTest,
@@ -70,7 +71,7 @@ if TYPE_CHECKING:
     from sk_season.transformers._modified_f import ModifiedFTest
     from sk_season.transformers._null import critical_value
     from sk_season.transformers._spectral import SpectralPeakTest
-    from sk_season.transformers._unit_roots import CanovaHansenTest, DickeyTest, HEGYTest, OCSBTest
+    from sk_season.transformers._unit_roots import DickeyTest, HEGYTest, OCSBTest
     from sk_season.transformers._x11 import M7Test, MovingFTest, StableFTest
 else:
 

@@ -6,6 +6,7 @@ null distribution (see `unit_root_null`).
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -45,6 +46,14 @@ def remove_terms(values: FloatArray, seasons: int, trend: bool) -> FloatArray:
 def _unit_trend(length: int, seasons: int) -> FloatArray:
     slope = remove_season_means(np.arange(length, dtype=float)[None], seasons)[0]
     return slope / np.linalg.norm(slope)
+
+
+@lru_cache(maxsize=1)
+def _harmonic_basis(length: int, period: int, periodic: int, trend: bool) -> FloatArray:
+    """Orthonormal columns for an intercept, the sine and cosine of each harmonic, and a trend."""
+    time, term = np.arange(length), np.arange(periodic)[:, None]
+    terms = np.cos(2 * np.pi * ((term + 1) // 2) * time / period - term % 2 * np.pi / 2)
+    return np.linalg.qr(np.vstack([terms, time]).T if trend else terms.T).Q
 
 
 @dataclass(frozen=True)
@@ -130,11 +139,7 @@ class Dickey(UnitRootRegression):
         """The series without its deterministic terms."""
         if self.periodic == self.period:
             return remove_terms(values, self.period, self.trend)
-        time = np.arange(values.shape[1])
-        term = np.arange(self.periodic)[:, None]
-        # An intercept, then the sine and cosine of each harmonic.
-        terms = np.cos(2 * np.pi * ((term + 1) // 2) * time / self.period - term % 2 * np.pi / 2)
-        basis = np.linalg.qr(np.vstack([terms, time]).T if self.trend else terms.T).Q
+        basis = _harmonic_basis(values.shape[1], self.period, self.periodic, self.trend)
         return values - (values @ basis) @ basis.T
 
     def statistic(self, values: FloatArray) -> FloatArray:
@@ -188,9 +193,9 @@ def _window_products(values: FloatArray, rows: int) -> FloatArray:
     leaving, entering = values[:, : count - 1], values[:, rows:]
     products = np.empty((len(values), count, count))
     products[:, 0] = products[:, :, 0] = np.vecdot(windows, windows[:, :1])
+    products[:, 1:, 1:] = np.stack([entering, leaving], 2) @ np.stack([entering, -leaving], 1)
     for row in range(count - 1):
-        change = entering[:, row, None] * entering - leaving[:, row, None] * leaving
-        products[:, row + 1, 1:] = products[:, row, :-1] + change
+        products[:, row + 1, 1:] += products[:, row, :-1]
     return products
 
 

@@ -13,18 +13,12 @@ from sk_season._validation import check_choice, check_integer, check_level
 from sk_season.panel import MIN_CYCLES, Block, as_panel
 from sk_season.stats.lag_regression import seasonal_difference
 from sk_season.transformers._base import Obstacle, SeriesTransformer, transform_together
-from sk_season.transformers._unit_roots import (
-    NO_NOISE,
-    CanovaHansenTest,
-    DickeyTest,
-    HEGYTest,
-    OCSBTest,
-    _StabilityTest,
-    repeats_exactly,
-)
+from sk_season.transformers._canova_hansen import CanovaHansenTest
+from sk_season.transformers._stability import NO_NOISE, StabilityTest, repeats_exactly
+from sk_season.transformers._unit_roots import DickeyTest, HEGYTest, OCSBTest
 
 # None of the unit-root tests removes seasonal terms here, since the difference is to do that.
-_TESTS: dict[str, Callable[[], _StabilityTest]] = {
+_TESTS: dict[str, Callable[[], StabilityTest]] = {
     "ocsb": OCSBTest,
     "hegy": partial(HEGYTest, deterministic="ct"),
     "dickey": partial(DickeyTest, harmonics=0),
@@ -34,7 +28,7 @@ _TESTS: dict[str, Callable[[], _StabilityTest]] = {
 
 
 class _DifferenceCounter(SeriesTransformer):
-    def __init__(self, test: _StabilityTest, alpha: float, max_differences: int) -> None:
+    def __init__(self, test: StabilityTest, alpha: float, max_differences: int) -> None:
         super().__init__(test.period, log=test.log, n_jobs=test.n_jobs)
         self.test = test
         self.alpha = alpha
@@ -73,7 +67,7 @@ def seasonal_differences(
     data: Any,
     period: int | None = None,
     *,
-    test: str | _StabilityTest = "ocsb",
+    test: str | StabilityTest = "ocsb",
     alpha: float = 0.05,
     max_differences: int = 1,
 ) -> Any:
@@ -116,7 +110,7 @@ def seasonal_differences(
     if isinstance(test, str):
         check_choice("test", test, _TESTS)
         chosen = _TESTS[test]()
-    elif isinstance(test, _StabilityTest):
+    elif isinstance(test, StabilityTest):
         chosen = clone(test)
     else:
         raise TypeError(

@@ -1,88 +1,21 @@
-"""Tests of whether a seasonal pattern wanders, which is not whether there is one."""
+"""The three tests whose null is a seasonal unit root."""
 
 from collections.abc import Iterator
-from typing import ClassVar
 
-import numpy as np
 from scipy.special import ndtr
 
-from sk_season._typing import BoolArray, FloatArray
+from sk_season._typing import FloatArray
 from sk_season._validation import check_choice, check_flag, check_integer
-from sk_season.panel import ROUNDING, Block
-from sk_season.stats.canova_hansen import CanovaHansen
-from sk_season.stats.lag_regression import seasonal_difference
-from sk_season.stats.unit_root_null import (
-    SimulatedTest,
-    batched_statistic,
-    critical_statistics,
-    simulated_pvalues,
-)
+from sk_season.panel import Block
 from sk_season.stats.unit_roots import HEGY, OCSB, Dickey
-from sk_season.transformers._base import Obstacle, SeasonalityTest
+from sk_season.transformers._base import Obstacle
 from sk_season.transformers._docs import with_shared_parameters
-from sk_season.transformers._null import TAIL_PROBABILITIES
+from sk_season.transformers._stability import LONGEST_QUICK_PERIOD, StabilityTest, check_lags
 
-NO_NOISE = "no noise: every cycle repeats the last exactly"
-_LONGEST_QUICK_PERIOD = 60
-
-
-def repeats_exactly(block: Block) -> BoolArray:
-    """Rows that are a fixed pattern on a straight line, for which every statistic is 0/0."""
-    return np.ptp(seasonal_difference(block.values, block.period), axis=1) <= 10 * ROUNDING
+_MOST_LAGS = 30
 
 
-def _check_lags(lags: object) -> None:
-    if isinstance(lags, str):
-        if lags != "auto":
-            raise ValueError(f'lags must be "auto" or an integer of at least 0; got {lags!r}.')
-    else:
-        check_integer('lags, unless "auto",', lags, 0)
-
-
-class _StabilityTest(SeasonalityTest):
-    """A test with a null of its own. Subclasses build the statistic in `_model`."""
-
-    _small_pvalue_means_seasonal = False
-    # For tests with a coefficient per season, whose work grows with the cube of the period.
-    _longest_period: ClassVar[int | None] = None
-
-    def _model(self, period: int) -> SimulatedTest:
-        raise NotImplementedError
-
-    def _obstacles(self, block: Block) -> Iterator[Obstacle]:
-        if self._longest_period and block.period > self._longest_period:
-            limit = f"periods up to {self._longest_period}"
-            yield f"{type(self).__name__} takes {limit}; DickeyTest and OCSBTest take any", True
-        needed = self._model(block.period).shortest()
-        if block.length < needed:
-            yield f"too short: {type(self).__name__} needs {needed} values with these options", True
-        yield NO_NOISE, repeats_exactly(block)
-
-    def _null_series(
-        self, rng: np.random.Generator, n_series: int, length: int, period: int
-    ) -> FloatArray:
-        return self._model(period).draw_null(rng.standard_normal((n_series, length)))
-
-    def _stored_null(self, period: int, length: int, first_season: int) -> FloatArray | None:
-        model = self._model(period)
-        # Where the usual simulation would take minutes, reuse the one behind the p-values.
-        slow = _LONGEST_QUICK_PERIOD < period <= (self._longest_period or 0)
-        if slow and length >= model.shortest():
-            return critical_statistics(model, TAIL_PROBABILITIES, length)
-        return None
-
-    def _test(self, block: Block) -> tuple[FloatArray, None]:
-        return batched_statistic(self._model(block.period), block.values), None
-
-    def _pvalues(self, block: Block, statistic: FloatArray) -> FloatArray:
-        return simulated_pvalues(self._model(block.period), statistic, block.length)
-
-    def _compute(self, block: Block) -> FloatArray:
-        statistic, _ = self._test(block)
-        return np.column_stack([statistic, self._pvalues(block, statistic)])
-
-
-class _UnitRootTest(_StabilityTest):
+class _UnitRootTest(StabilityTest):
     def __init__(
         self,
         period: int | None = None,
@@ -99,8 +32,15 @@ class _UnitRootTest(_StabilityTest):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        _check_lags(self.lags)
+        check_lags(self.lags)
         check_integer("max_lags", self.max_lags, 0)
+
+    def _obstacles(self, block: Block) -> Iterator[Obstacle]:
+        yield from super()._obstacles(block)
+        # Simulating the null of such a regression would take minutes.
+        if block.period > LONGEST_QUICK_PERIOD and self._lag_options()[0] > _MOST_LAGS:
+            limit = f"up to {_MOST_LAGS} lags at periods above {LONGEST_QUICK_PERIOD}"
+            yield f"{type(self).__name__} takes {limit}", True
 
     def _lag_options(self) -> tuple[int, bool]:
         return (int(self.max_lags), True) if self.lags == "auto" else (int(self.lags), False)
@@ -276,60 +216,3 @@ class HEGYTest(_UnitRootTest):
     def _model(self, period: int) -> HEGY:
         terms = self.deterministic
         return HEGY(period, *self._lag_options(), dummies="s" in terms, trend="t" in terms)
-
-
-@with_shared_parameters
-class CanovaHansenTest(_StabilityTest):
-    """Canova and Hansen's test that the seasonal pattern is stable, at all frequencies jointly.
-
-    Null: the pattern is fixed, or there is none. A small p-value means that it wanders, so that a
-    seasonal difference is needed. The limit distribution is far off at usual lengths, so the
-    p-value comes from a seeded simulation of white noise. Periods go up to 400.
-    Columns: ``canova_hansen_stat``, ``canova_hansen_pvalue``.
-
-    Parameters
-    ----------
-    {period}
-    lags : int or "auto", default="auto"
-        Lags in the Newey-West covariance. "auto" is ``round(period * (n / 100) ** 0.25)``.
-    autoregressive : bool, default=False
-        Add the previous value as a regressor. Use it for series with a trend, which otherwise
-        distorts the test.
-    {log}
-    pvalues : {{"nominal", "simulated"}}, default="nominal"
-        Makes no difference: the p-value is always simulated.
-    {n_jobs}
-
-    Examples
-    --------
-    >>> from sktime.datasets import load_airline
-    >>> from sk_season import CanovaHansenTest
-    >>> CanovaHansenTest().fit_transform([load_airline()]).round(1)
-    array([[1.4, 0.9]])
-    """
-
-    _prefix = "canova_hansen_"
-    _longest_period = 400
-
-    def __init__(
-        self,
-        period: int | None = None,
-        *,
-        lags: int | str = "auto",
-        autoregressive: bool = False,
-        log: bool = False,
-        pvalues: str = "nominal",
-        n_jobs: int | None = None,
-    ) -> None:
-        super().__init__(period, log=log, pvalues=pvalues, n_jobs=n_jobs)
-        self.lags = lags
-        self.autoregressive = autoregressive
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
-        _check_lags(self.lags)
-        check_flag("autoregressive", self.autoregressive)
-
-    def _model(self, period: int) -> CanovaHansen:
-        lags = None if self.lags == "auto" else int(self.lags)
-        return CanovaHansen(period, lags, bool(self.autoregressive))

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import lfilter
 from scipy.special import ndtr
+from scipy.stats import kstest
 
 import sk_season as ss
+from sk_season.panel import split_into_blocks
 
 TESTS = [ss.DickeyTest, ss.OCSBTest, ss.HEGYTest, ss.CanovaHansenTest]
 
@@ -24,33 +26,68 @@ def null_series(test, steps):
     return walks.cumsum(axis=1) if isinstance(test, ss.OCSBTest) else walks
 
 
-def compare(test, rows, reference_series):
-    result = test.fit_transform([reference_series[name] for name in rows["unique_id"]])
-    assert_allclose(result[:, 0], rows["statistic"], rtol=1e-9, atol=1e-9)
-    return result[:, 1]
+def assert_statistics_equal(test, rows, reference_series):
+    """Go round the p-values, which would simulate a null for each of the forty lengths."""
+    panel = ss.as_panel({name: reference_series[name] for name in rows["unique_id"]})
+    statistics = np.full(len(panel), np.nan)
+    for positions, block in split_into_blocks(panel, np.full(len(panel), "", dtype=object)):
+        statistics[positions] = test._test(block)[0]
+    assert_allclose(statistics, rows["statistic"], rtol=1e-9, atol=1e-9)
 
 
 def test_ocsb_equals_forecast(reference, reference_series):
     for lags, rows in reference("forecast_ocsb").groupby("lags"):
-        pvalues = compare(ss.OCSBTest(lags=lags), rows, reference_series)
-        clear = abs(rows["statistic"] - rows["critical"]) > 0.25
-        assert ((pvalues < 0.05) == (rows["statistic"] < rows["critical"]))[clear].all()
+        assert_statistics_equal(ss.OCSBTest(lags=lags), rows, reference_series)
+
+
+def test_ocsb_decides_as_forecasts_critical_value_does(reference, reference_series):
+    rows = reference("forecast_ocsb").query("lags == 0 and 0.25 < abs(statistic - critical) < 3")
+    result = ss.OCSBTest(lags=0).fit_transform([reference_series[name] for name in rows.unique_id])
+    assert_allclose(result[:, 0], rows["statistic"], rtol=1e-9)
+    assert_array_equal(result[:, 1] < 0.05, rows["statistic"] < rows["critical"])
 
 
 def test_hegy_equals_uroot(reference, reference_series):
     for (deterministic, lags), rows in reference("uroot_hegy").groupby(["deterministic", "lags"]):
-        pvalues = compare(
-            ss.HEGYTest(deterministic=deterministic, lags=lags), rows, reference_series
-        )
-        assert abs(pvalues - rows["p_rs"]).mean() < 0.02
+        test = ss.HEGYTest(deterministic=deterministic, lags=lags)
+        assert_statistics_equal(test, rows, reference_series)
+
+
+def test_hegy_pvalues_are_close_to_uroots_on_long_series(reference, reference_series):
+    # uroot's response surface is rough in short series; the next test covers those.
+    rows = reference("uroot_hegy").query("unique_id in ['UKgas', 'Tourism_Q93'] and p_rs > 0.01")
+    assert len(rows) == 12
+    for row in rows.itertuples():
+        test = ss.HEGYTest(deterministic=row.deterministic, lags=row.lags)
+        statistic, pvalue = test.fit_transform([reference_series[row.unique_id]])[0]
+        assert statistic == pytest.approx(row.statistic, rel=1e-9)
+        assert pvalue == pytest.approx(row.p_rs, abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("name", "deterministic", "lags"),
+    [("woolyrnq_3y", "c", 0), ("fdeaths_4y", "cts", 2), ("freeny_y", "cts", 2)],
+)
+def test_hegy_pvalues_equal_a_direct_simulation_where_uroots_do_not(
+    reference, reference_series, name, deterministic, lags
+):
+    series = reference_series[name]
+    test = ss.HEGYTest(ss.as_panel(series).periods[0], deterministic=deterministic, lags=lags)
+    statistic, pvalue = test.fit_transform([series])[0]
+    null = test.fit_transform(seasonal_walks(noise(10_000, len(series)), test.period))[:, 0]
+    simulated = (null >= statistic).mean()
+    assert pvalue == pytest.approx(simulated, abs=0.012)
+    table = reference("uroot_hegy").set_index(["unique_id", "deterministic", "lags"])
+    assert abs(table["p_rs"][name, deterministic, lags] - simulated) > 0.2
 
 
 def test_canova_hansen_equals_uroot(reference, reference_series):
     for lag1, rows in reference("uroot_ch").groupby("lag1"):
-        compare(ss.CanovaHansenTest(autoregressive=lag1), rows, reference_series)
-    first = rows.iloc[:1]
-    explicit = ss.CanovaHansenTest(autoregressive=True, lags=first["nw_order"].item())
-    compare(explicit, first, reference_series)
+        assert_statistics_equal(ss.CanovaHansenTest(autoregressive=lag1), rows, reference_series)
+    row = rows.iloc[0]
+    explicit = ss.CanovaHansenTest(autoregressive=True, lags=row["nw_order"])
+    statistic = explicit.fit_transform([reference_series[row["unique_id"]]])[0, 0]
+    assert statistic == pytest.approx(row["statistic"], rel=1e-9)
 
 
 @pytest.mark.parametrize("kind", TESTS)
@@ -61,6 +98,7 @@ def test_size(kind, period, length):
     test = kind(period)
     pvalues = test.fit_transform(null_series(test, noise(5000, length)))[:, 1]
     assert 0.035 <= (pvalues < 0.05).mean() <= 0.065
+    assert kstest(pvalues, "uniform").statistic < 0.035
 
 
 @pytest.mark.parametrize("period", [52, 168, 365])
@@ -118,6 +156,7 @@ def test_awkward_series_do_not_disturb_their_batch(kind):
     + [
         (ss.HEGYTest(12, deterministic="cts"), noise(36), "needs 39 values"),
         (ss.OCSBTest(4, lags=9), noise(20), "needs 27 values"),
+        (ss.OCSBTest(365, lags=365), noise(3650), "up to 30 lags"),
         (ss.HEGYTest(1440), noise(5000), "periods up to 400"),
         (ss.CanovaHansenTest(1440), noise(5000), "periods up to 400"),
     ],
