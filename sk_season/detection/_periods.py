@@ -24,6 +24,11 @@ class Search(NamedTuple):
     pvalues: FloatArray
     reasons: NDArray[Any]
 
+    @classmethod
+    def empty(cls, n_series: int) -> "Search":
+        periods: list[list[int]] = [[] for _ in range(n_series)]
+        return cls(periods, np.full(n_series, np.nan), np.full(n_series, "", dtype=object))
+
 
 def calendar_periods(step_days: float) -> list[int]:
     """The day, the week and the year, in steps of ``step_days``; none without dates."""
@@ -40,11 +45,7 @@ def search(
 
     ``favoured`` periods take the place of those that the dates suggest.
     """
-    result = Search(
-        [[] for _ in range(len(panel))],
-        np.full(len(panel), np.nan),
-        np.full(len(panel), "", dtype=object),
-    )
+    result = Search.empty(len(panel))
     step_days = np.nan_to_num(panel.step_days)
     # Whatever has three cycles of the shortest period can be searched.
     for rows, block in split_into_blocks(with_periods(panel, 2), result.reasons):

@@ -14,8 +14,11 @@ from sk_season.stats.periods.patterns import f_evidence
 _NESTED = 4
 # Harmonics stand out from others when they have this many times their power.
 _TOWERS = 3.0
-# Evidence that a multiple needs beyond its prior odds against its divisor.
-_MULTIPLE_MARGIN = 3.0
+# With this many times their power, they overrule a prior that favours the others.
+_DWARFS = 80.0
+# A multiple must overcome its prior odds against its divisor twice; or once and by this margin,
+# if the divisor costs as little as a calendar period.
+_MULTIPLE_MARGIN, _LIKELY = 3.0, 5.0
 # Evidence that a season stands out in a longer one: to split it off, and to keep it once found.
 _TO_SPLIT, _TO_KEEP = 8.0, 5.0
 # Evidence that counts as none, and all that a day needs to stand out in its week.
@@ -44,12 +47,14 @@ def _prominence(power: FloatArray, step: float) -> FloatArray:
     return (evidence * (above > _TOWERS * beside)).max(axis=1)
 
 
-def _is_only(lines: Lines, comb: BoolArray, new: BoolArray, needed: float) -> BoolArray:
+def _is_only(
+    lines: Lines, comb: BoolArray, new: BoolArray, needed: float, ratio: float = _TOWERS
+) -> BoolArray:
     """Whether the ``new`` harmonics outside ``comb`` are both faint and short of evidence."""
     inside, outside = lines.power[:, comb & new], lines.power[:, ~comb & new]
     if not inside.size:
         return np.zeros(len(inside), dtype=bool)
-    is_faint = _TOWERS * outside.sum(axis=1) <= inside.mean(axis=1) * outside.shape[1]
+    is_faint = ratio * outside.sum(axis=1) <= inside.mean(axis=1) * outside.shape[1]
     return is_faint & (lines.pooled(~comb & new) < needed)
 
 
@@ -93,8 +98,11 @@ def fundamentals(lines: Lines, found: tuple[int, ...], costs: FloatArray) -> Int
     for step in steps:
         part = round(period / step)
         odds = costs[period] - costs[part]
-        needed = odds + _MULTIPLE_MARGIN * (odds > 0)
+        needed = odds + (odds > 0) * (_MULTIPLE_MARGIN if costs[part] < _LIKELY else odds)
         seasons[_is_only(lines, combs[step], new, needed)] = part
+        if needed < 0:
+            # A likelier multiple still has to show something of its own.
+            seasons[_is_only(lines, combs[step], new, _SLIGHT, _DWARFS)] = part
     return seasons
 
 
@@ -121,13 +129,13 @@ def is_negative(lines: Lines, costs: FloatArray) -> BoolArray:
     """Whether the period is only twice a likelier one, at which shocks reverse.
 
     Over-adjustment does that, and leaves broad humps at the odd harmonics. Waves have only odd
-    harmonics too, but either the first holds most of the power or the lines are sharp.
+    harmonics too, but either one of them holds most of the power or the lines are sharp.
     """
     if lines.period % 2 or lines.period < 8 or costs[lines.period // 2] > costs[lines.period] - 2:
         return np.zeros(len(lines.power), dtype=bool)
     odd, even = lines.power[:, ::2], lines.power[:, 1::2]
     reverses = odd.mean(axis=1) > 2 * _TOWERS * even.mean(axis=1)
-    is_wave = odd[:, 0] > 0.9 * odd.sum(axis=1)
+    is_wave = odd.max(axis=1) > 0.9 * odd.sum(axis=1)
     return reverses & ~is_wave & (lines.pooled(lines.harmonics % 2 == 1) < _SHARP)
 
 

@@ -15,6 +15,8 @@ _THETAS = np.array([0.0, 0.5, 0.8, 0.95, 0.99])
 # quarterly pattern, so they cost more.
 _ORDER_COSTS = np.cumsum([0, 3, 3, 6, 6, 3, 3])
 _THETA_COST = 2.0
+# Past this length a row can hold seasons so slow that its changes hardly show them.
+LONG = 400
 _CLIP = 3.5
 _UNSTEADY = 1.8
 
@@ -29,10 +31,11 @@ def _local_mean(values: FloatArray, reach: int) -> FloatArray:
 
 
 def _clip(values: FloatArray) -> FloatArray:
-    """Limit rows to ±1, which stands for ``_CLIP`` robust standard deviations."""
+    """Limit rows to ±1, which stands for at least ``_CLIP`` robust standard deviations."""
     sizes = np.sort(np.abs(values), axis=1)
     length = sizes.shape[1]
-    limit = _CLIP * sizes[:, int(0.85 * length)] / 1.44
+    # A clipped change is a step in the levels, so a long row's ordinary extremes must get through.
+    limit = max(_CLIP, np.sqrt(2 * np.log(length))) * sizes[:, int(0.85 * length)] / 1.44
     # Where nearly nothing moves, the typical move is the scale.
     moves = (sizes > 1e-9 * sizes[:, -1:]).sum(axis=1)
     typical = sizes[np.arange(len(sizes)), length - 1 - moves // 2]
@@ -52,7 +55,7 @@ def tame(changes: FloatArray) -> FloatArray:
     return centre(_clip(changes / spread))
 
 
-def _undo_moving_average(changes: FloatArray, theta: float) -> FloatArray:
+def undo_moving_average(changes: FloatArray, theta: float) -> FloatArray:
     """Invert 1 - θB, and remove the drift."""
     from scipy.signal import lfilter
 
@@ -92,7 +95,7 @@ class Noise:
         thetas, kinds = np.unique(self.theta, return_inverse=True)
         filtered = np.empty_like(changes)
         for kind, theta in enumerate(thetas):
-            filtered[kinds == kind] = _undo_moving_average(changes[kinds == kind], theta)
+            filtered[kinds == kind] = undo_moving_average(changes[kinds == kind], theta)
         if thetas.any():
             traces = _traces(thetas, changes.shape[1])[kinds]
             filtered = _without_traces(filtered, traces, remove_pattern(traces))
@@ -130,8 +133,8 @@ def fit_noise(changes: FloatArray, max_order: int = len(_ORDER_COSTS) - 1) -> No
     n_series, length = changes.shape
     order = min(length // 14, max_order)
     used = length - order
-    thetas = _THETAS if length > 400 else _THETAS[:-1]
-    filtered = np.stack([_undo_moving_average(changes, theta) for theta in thetas], axis=1)
+    thetas = _THETAS if length > LONG else _THETAS[:-1]
+    filtered = np.stack([undo_moving_average(changes, theta) for theta in thetas], axis=1)
     traces = _traces(thetas, length)
     products = _lag_products(_without_traces(filtered, traces, traces), order)
     ridge = 1e-11 * np.trace(products, axis1=2, axis2=3) + 1e-24

@@ -10,9 +10,10 @@ from scipy.special import betainc, betaln
 from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.anova import repeat_pattern, season_counts, season_sums
 
-# A pattern is a sine, a sum of the first three harmonics, or free. Each gets a share of the level.
-HARMONICS = (1, 3)
-SHAPE_COSTS = -np.log([0.05, 0.15, 0.8])
+# A pattern is a sine, the first three or nine harmonics, or free. Each gets a share of the level.
+HARMONICS = (1, 3, 9)
+SHAPE_COSTS = -np.log([0.07, 0.13, 0.15, 0.65])
+_CYCLE_MEMORY = 25
 
 
 def f_evidence(
@@ -65,6 +66,16 @@ def explained(centred: FloatArray, period: int) -> FloatArray:
     squares[:, :-1] = smooth[:, [min(2 * count, period - 1) - 1 for count in HARMONICS]]
     squares[:, -1] = sums**2 @ (1 / season_counts(length, period))
     return squares
+
+
+def persistence(centred: FloatArray, period: int) -> FloatArray:
+    """Evidence that a wave keeps in step for longer than a business cycle would.
+
+    Each stretch that such a cycle takes to forget its phase counts as one observation of a wave.
+    """
+    stretches = centred.shape[1] / max(period, _CYCLE_MEMORY)
+    left = 1 - explained(centred, period)[:, -1] / (np.vecdot(centred, centred) + 1e-12)
+    return -max(stretches - 1, 0) * np.log(np.maximum(left, 1e-12))
 
 
 def remove_pattern(centred: FloatArray, period: int, sizes: IntArray) -> FloatArray:

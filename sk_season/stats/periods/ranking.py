@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.periods.noise import Noise, fit_noise
+from sk_season.stats.periods.noise import LONG, Noise, fit_noise, undo_moving_average
 from sk_season.stats.periods.patterns import (
     explained,
     f_evidence,
@@ -17,6 +17,7 @@ from sk_season.stats.periods.patterns import (
 )
 
 _SHORTLIST = 5
+_NEARLY_LEVELS = 0.95
 # Once noise alone leaves less than this share of a row, a pattern in the rest means nothing.
 _NEGLIGIBLE = 1e-5
 
@@ -38,8 +39,8 @@ class _Fit:
     residual_squares: FloatArray
 
 
-def _best_fit(centred: FloatArray, costs: FloatArray) -> _Fit:
-    """Fit a shortlist of periods in every shape, taking the noise to be white."""
+def _best_fit(centred: FloatArray, costs: FloatArray, *also: IntArray) -> _Fit:
+    """Fit a shortlist, and the periods ``also``, in every shape, taking the noise to be white."""
     n_series, length = centred.shape
     longest = len(costs) - 1
     rough = rough_evidence(centred, longest) - costs[2:]
@@ -47,7 +48,8 @@ def _best_fit(centred: FloatArray, costs: FloatArray) -> _Fit:
     leaders = 2 + np.argpartition(-rough, count - 1, axis=1)[:, :count]
     # The rough evidence can take a strong harmonic for the whole season.
     first = 2 + rough.argmax(axis=1, keepdims=True)
-    shortlist = np.hstack([leaders, np.where(first * [2, 3] <= longest, first * [2, 3], first)])
+    multiples = np.where(first * [2, 3] <= longest, first * [2, 3], first)
+    shortlist = np.column_stack([leaders, multiples, *also])
 
     sizes = shape_sizes(shortlist)
     squares = np.empty((shortlist.size, sizes.shape[2]))
@@ -85,8 +87,9 @@ def find_leader(changes: FloatArray, costs: FloatArray) -> Leader:
     """Compare noise plus the best pattern with the best model of noise alone.
 
     A model fitted to the whole row hides strong patterns, and no model at all hides smooth ones.
-    So each way names a candidate, and the noise around the better one whitens the row for the
-    final choice. ``costs[p]`` is the evidence that trying period p uses up.
+    So each way names a candidate, as do the levels of a long row, in which slow patterns show.
+    The noise around the best one whitens the row for the final choice.
+    ``costs[p]`` is the evidence that trying period p uses up.
     """
     alone = fit_noise(changes)
     length = changes.shape[1] - alone.weights.shape[1] + 1
@@ -98,16 +101,23 @@ def find_leader(changes: FloatArray, costs: FloatArray) -> Leader:
         unexplained = (misfit + floor) / (alone.misfit + floor)
         return f_evidence(unexplained, fit.n_coefficients, df) - fit.cost
 
-    plain, smooth = _best_fit(changes, costs), _best_fit(alone.whiten(changes), costs)
-    noise, other = (
-        fit_noise(_residuals(changes, fit.periods, fit.n_coefficients)) for fit in (plain, smooth)
-    )
-    is_better = evidence(smooth, other, other.misfit) > evidence(plain, noise, noise.misfit)
-    noise = noise.replace(is_better, other)
-    periods = np.where(is_better, smooth.periods, plain.periods)
-    sizes = np.where(is_better, smooth.n_coefficients, plain.n_coefficients)
+    plain = _best_fit(changes, costs)
+    periods, sizes = plain.periods, plain.n_coefficients
+    noise = fit_noise(_residuals(changes, periods, sizes))
+    best = evidence(plain, noise, noise.misfit)
+    views = [alone.whiten(changes)]
+    if changes.shape[1] > LONG:
+        views.append(undo_moving_average(changes, _NEARLY_LEVELS))
+    for view in views:
+        fit = _best_fit(view, costs)
+        other = fit_noise(_residuals(changes, fit.periods, fit.n_coefficients))
+        rival = evidence(fit, other, other.misfit)
+        is_better, best = rival > best, np.maximum(rival, best)
+        noise = noise.replace(is_better, other)
+        periods = np.where(is_better, fit.periods, periods)
+        sizes = np.where(is_better, fit.n_coefficients, sizes)
     whitened = noise.whiten(changes, lambda traces: _residuals(traces, periods, sizes))
-    fit = _best_fit(whitened, costs)
+    fit = _best_fit(whitened, costs, periods)
     final = evidence(fit, noise, fit.residual_squares * noise.charge)
     dominant = plain.periods * (plain.residual_squares < total / 2)
     return Leader(fit.periods, final, whitened, dominant)

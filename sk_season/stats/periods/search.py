@@ -16,6 +16,7 @@ from sk_season.stats.box_cox import ROUNDING
 from sk_season.stats.periods.family import absorbed, fundamentals, is_negative, is_stray, joined
 from sk_season.stats.periods.lines import Lines, flatten_blur
 from sk_season.stats.periods.noise import tame
+from sk_season.stats.periods.patterns import persistence
 from sk_season.stats.periods.quarters import QUARTERS, quarterly_evidence
 from sk_season.stats.periods.ranking import by_period, find_leader
 
@@ -52,6 +53,13 @@ def period_costs(longest: int, limit: int, suggested: Sequence[int] = ()) -> Flo
     return -np.log(shares)
 
 
+def _companions(found: tuple[int, ...]) -> list[int]:
+    """The week that a day of hours, half-hours or the like suggests, and the year a week does."""
+    if 7 in found and 365 not in found:
+        return [365]
+    return [7 * day for day in found[:1] if day % 24 == 0 and 7 * day not in found]
+
+
 def _next_season(
     changes: FloatArray, found: tuple[int, ...], costs: FloatArray, needed: float
 ) -> tuple[IntArray, FloatArray]:
@@ -84,12 +92,16 @@ def _next_season(
     for period, rows in by_period(np.where(evidence > needed, 0, leader.dominant_periods)):
         lines = Lines(changes[rows], period)
         evidence[rows] = np.maximum(evidence[rows], sharpness(lines) - _LINE_MARGIN)
+        if not found:
+            lasting = persistence(changes[rows], period) - costs[period]
+            evidence[rows] = np.maximum(evidence[rows], lasting)
         accept(lines, rows)
     rows = np.flatnonzero(evidence <= needed)
     if len(rows) and not found and changes.shape[1] >= 3 * QUARTERS - 1:
         quarterly = quarterly_evidence(changes[rows]) - costs[QUARTERS]
         evidence[rows] = np.maximum(evidence[rows], quarterly)
-        seasons[rows] = QUARTERS * (quarterly > needed)
+        if len(rows := rows[quarterly > needed]):
+            seasons[rows] = fundamentals(Lines(leader.whitened[rows], QUARTERS), found, costs)
     return seasons, evidence
 
 
@@ -119,7 +131,6 @@ def search_periods(
     """
     # Seasons past the limit are sought too, or their harmonics would be reported in their place.
     longest = (values.shape[1] - 1) // 2
-    costs, needed = period_costs(longest, limit, suggested), -log(alpha)
     size = np.abs(values).max(axis=1, keepdims=True)
     changes = np.diff(values / np.where(size > 0, size, 1), axis=1)
     periods = np.zeros((len(values), _MAX_SEASONS), dtype=np.int64)
@@ -142,7 +153,8 @@ def search_periods(
         if len(found) == _MAX_SEASONS or not varies.any():
             continue
         rows = rows[varies]
-        seasons, evidence = _next_season(residuals[varies], found, costs, needed)
+        costs = period_costs(longest, limit, [*suggested, *_companions(found)])
+        seasons, evidence = _next_season(residuals[varies], found, costs, -log(alpha))
         if not found:
             pvalues[rows] = np.exp(-np.maximum(evidence, 0))
         for period, members in by_period(seasons):
