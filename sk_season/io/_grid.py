@@ -78,7 +78,7 @@ class Cells:
             return pc.match_substring_regex(strings, pattern).to_numpy(zero_copy_only=False)
 
         plain = matches(texts, _PLAIN)
-        codes, numbers = np.flatnonzero(plain), texts.filter(plain)
+        codes, numbers = np.flatnonzero(plain), texts.filter(pa.array(plain))
         as_decimal = pc.cast(pc.replace_substring(numbers, ",", "."), pa.float64()).to_numpy()
         as_thousands = np.where(
             matches(numbers, _COULD_BE_THOUSANDS), np.round(as_decimal * 1000), np.nan

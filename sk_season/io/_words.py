@@ -27,8 +27,8 @@ _MONTH_NAMES = (
     "leden ledna tammikuuta ocak ιανουάριος январь января",
     "february februar feber février febrero febbraio fevereiro februari febrer februarie luty "
     "lutego února helmikuuta şubat φεβρουάριος февраль февраля",
-    "march märz maerz mrz mars marzo março maart mrt marts martie marzec marca březen března március "
-    "maaliskuuta mart μάρτιος март марта",
+    "march märz maerz mrz mars marzo março maart mrt marts martie marzec marca březen března "
+    "március maaliskuuta mart μάρτιος март марта",
     "april avril abril aprile aprilie kwiecień kwietnia duben dubna április huhtikuuta nisan "
     "απρίλιος апрель апреля",
     "may mai mayo maggio maio mei maj maig maja květen května május toukokuuta mayıs μάιος май мая",
