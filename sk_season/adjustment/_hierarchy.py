@@ -186,18 +186,26 @@ def _column_names(columns: pd.Index) -> list[Hashable]:
     return names
 
 
+def _read_keys(keys: pd.DataFrame, columns: pd.Index) -> Families:
+    """The tree of a table with a row per leaf, which its index or else one of its columns names."""
+    matches = keys.isin(list(columns)).sum().to_numpy()
+    if matches.max(initial=0) > keys.index.isin(list(columns)).sum():
+        # Of equal columns the last, since the levels run from the top down.
+        keys = keys.set_index(keys.columns[len(matches) - 1 - matches[::-1].argmax()])
+    paths = [(leaf, _path(labels)) for leaf, *labels in dict.fromkeys(keys.itertuples(name=None))]
+    return _link(path if path[-1] == leaf else [*path, leaf] for leaf, path in paths)
+
+
 def read_hierarchy(hierarchy: object, columns: pd.Index) -> Hierarchy:
     """Build the tree over ``columns`` from the ``hierarchy`` parameter of ``Reconciler``."""
     if isinstance(hierarchy, Mapping):
         families = {parent: _read_family(parent, hierarchy[parent]) for parent in hierarchy}
-    elif isinstance(hierarchy, pd.DataFrame):
-        rows = dict.fromkeys(hierarchy.itertuples(name=None))
-        paths = [(leaf, _path(keys)) for leaf, *keys in rows]
-        families = _link(path if path[-1] == leaf else [*path, leaf] for leaf, path in paths)
+    elif isinstance(hierarchy, pd.DataFrame | pd.Series):
+        families = _read_keys(pd.DataFrame(hierarchy), columns)
     elif hierarchy is not None:
         raise TypeError(
             "hierarchy must be a dict from each parent to its children, a DataFrame of keys "
-            f"indexed by the leaves, or None; got {type(hierarchy).__name__}."
+            f"with a row per leaf, or None; got {type(hierarchy).__name__}."
         )
     elif isinstance(columns, pd.MultiIndex):
         families = _link(map(_path, columns))

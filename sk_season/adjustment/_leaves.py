@@ -1,5 +1,6 @@
 """From a table of raw leaves to the raw values of every node."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from sk_season.panel._wide import Grid, Wide
 
 # A supplied total may differ from its parts by this share of their size, or in logarithms by this.
 TOTAL_TOLERANCE = 1e-6
+# Published totals are rounded, so one that is taken for a part is recognised more loosely.
+LOOKALIKE_TOLERANCE = 1e-3
 
 
 class RawNodes(NamedTuple):
@@ -58,6 +61,23 @@ def refill(raw: RawNodes, adjusted: FloatArray, tree: Hierarchy, log: bool) -> R
     scaled = values[rows] * (after / np.where(positive, before, 1.0))
     values[rows] = np.where(positive, scaled, values[rows] + (after - before))
     return raw._replace(values=combine(tree, values, log))
+
+
+def warn_of_totals_among_parts(tree: Hierarchy, values: FloatArray) -> None:
+    """Warn of a leaf that is the sum of its siblings, such as a column "All" beside the rest."""
+    parents = tree.parent.clip(0)
+    parts = tree.weight[:, None] * values
+    gaps = np.abs(values[parents] - 2 * parts)
+    # Copies are left alone: with one sibling that is not zero, either could be the total.
+    in_use = np.bincount(tree.parent + 1, values.any(axis=1), len(values) + 1)[1:]
+    suspects = tree.is_leaf & (tree.parent >= 0) & (in_use[parents] > 2) & values.any(axis=1)
+    for leaf in np.flatnonzero(suspects & (gaps <= LOOKALIKE_TOLERANCE * abs(parts)).all(axis=1)):
+        name, parent = tree.names[leaf], tree.names[parents[leaf]]
+        warnings.warn(
+            f"{name!r} equals the sum of the other parts of {parent!r}, which may so be counted "
+            f"twice. If it is their total, drop it or rename it {parent!r}.",
+            stacklevel=5,
+        )
 
 
 def _check_totals(wide: Wide, tree: Hierarchy, grid: Grid, values: FloatArray, log: bool) -> None:

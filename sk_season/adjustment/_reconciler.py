@@ -14,7 +14,13 @@ from sk_season.adjustment._adequacy import is_adequate, resolve_test
 from sk_season.adjustment._adjuster import SeasonalAdjuster, notes, warn_of_unadjusted
 from sk_season.adjustment._base import WideTransformer, check_same_periods, warn_about
 from sk_season.adjustment._hierarchy import Hierarchy, read_hierarchy
-from sk_season.adjustment._leaves import RawNodes, combine, read_nodes, refill
+from sk_season.adjustment._leaves import (
+    RawNodes,
+    combine,
+    read_nodes,
+    refill,
+    warn_of_totals_among_parts,
+)
 from sk_season.adjustment._moves import Readjustment, Steps
 from sk_season.adjustment._search import AdequacySearch, closures
 from sk_season.adjustment._tools import Tools
@@ -36,9 +42,9 @@ class Reconciler(WideTransformer):
     ----------
     hierarchy : dict, DataFrame or None, default=None
         A dict maps each parent to a list of children, or to a dict of children and weights, such
-        as ``{"balance": {"exports": 1, "imports": -1}}``. A DataFrame is indexed by the leaves,
-        with one column of keys per level from the top down. None makes one "total" of all
-        columns, by way of their levels if they are a MultiIndex.
+        as ``{"balance": {"exports": 1, "imports": -1}}``. A DataFrame has a row per leaf,
+        named by its index or by a column, and a column of keys per level from the top down. None
+        makes one "total" of all columns, by way of their levels if they are a MultiIndex.
     method : {"adequate", "indirect", "proportional"}, default="adequate"
         "indirect" only adds up the adjusted leaves. "proportional" scales them to the direct
         adjustment of their parents (Quenneville and Fortier).
@@ -203,6 +209,8 @@ class Reconciler(WideTransformer):
         wide = self._read(X, fitting=True)
         tree = read_hierarchy(self.hierarchy, wide.columns)
         raw = read_nodes(wide, tree, self.log)
+        if not self.log:
+            warn_of_totals_among_parts(tree, raw.values)
         self._period = raw.grid.period
         self._rules = rules = Rules.settle(tree, raw.values, self._fixed_nodes(tree), self.log)
         tools = self._tools(raw)

@@ -27,6 +27,16 @@ def test_keys_and_multiindex_columns_build_the_same_tree(leaves):
         assert_frame_equal(Reconciler(given).fit_transform(named), expected)
 
 
+def test_keys_can_name_the_leaves_in_a_column_or_be_a_series(leaves):
+    keys = pd.DataFrame({"state": list("NNSS"), "shop": list("abcd")})
+    families = {"total": ["N", "S"], "N": ["a", "b"], "S": ["c", "d"]}
+    expected = Reconciler(families).fit_transform(leaves)
+    for given in (keys, keys[["shop", "state"]], keys.set_index("shop")["state"]):
+        assert_frame_equal(Reconciler(given).fit_transform(leaves), expected)
+    with pytest.raises(ValueError, match="'typo', a child of 'S'"):
+        Reconciler(keys.replace("d", "typo")).fit(leaves)
+
+
 def test_children_can_be_column_tuples_and_weights_a_series(leaves):
     leaves.columns = pd.MultiIndex.from_product([["N", "S"], [1, 2]])
     nodes = Reconciler({"mean": pd.Series(0.25, leaves.columns)}).fit_transform(leaves)
@@ -83,6 +93,17 @@ def test_a_supplied_total_is_checked_and_not_counted(leaves):
     supplied.iloc[50, -1] *= 1.0001
     with pytest.raises(ValueError, match="'total' disagrees with its parts: at 2004-03-01"):
         reconciler.transform(supplied)
+
+
+def test_a_total_under_another_name_is_pointed_out(leaves):
+    with pytest.warns(UserWarning, match="'All' equals the sum of the other parts of 'total'"):
+        Reconciler().fit(leaves.assign(All=leaves.sum(axis=1)).round(1))
+
+
+@pytest.mark.filterwarnings("error:.*equals the sum")
+def test_two_equal_parts_are_not_taken_for_a_total(leaves):
+    nodes = Reconciler().fit_transform(leaves.assign(b=leaves["a"], c=0.0, d=0.0))
+    assert_allclose(nodes["total"], nodes["a"] + nodes["b"])
 
 
 @pytest.mark.parametrize(
