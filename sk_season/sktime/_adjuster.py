@@ -7,6 +7,7 @@ from sktime.transformations.base import BaseTransformer
 
 from sk_season import adjustment
 from sk_season._validation import check_integer
+from sk_season.sktime._history import History
 
 SERIES_TO_SERIES_TAGS = {
     "authors": "sk-season developers",
@@ -18,6 +19,7 @@ SERIES_TO_SERIES_TAGS = {
     "capability:missing_values": True,
     "capability:categorical_in_X": False,
     "capability:inverse_transform": False,
+    "skip-inverse-transform": True,
     "fit_is_empty": False,
     "transform-returns-same-time-index": True,
 }
@@ -34,7 +36,8 @@ class SeasonalAdjuster(BaseTransformer):
     """Remove the seasonal from each series, by X-11 or STL.
 
     It wraps `sk_season.SeasonalAdjuster`. There is no inverse, so a forecaster that follows it
-    forecasts the adjusted series.
+    forecasts the adjusted series. Fewer than three cycles of new rows are adjusted together with
+    the earlier rows seen in ``fit`` and ``update``.
 
     Parameters
     ----------
@@ -84,12 +87,18 @@ class SeasonalAdjuster(BaseTransformer):
         self.report_ = None
         if self.sp != 1:
             options = self.get_params(deep=False)
-            self._adjuster = adjustment.SeasonalAdjuster(options.pop("sp"), **options).fit(X)
-            self.report_ = self._adjuster.report_
+            adjuster = adjustment.SeasonalAdjuster(options.pop("sp"), **options).fit(X)
+            self.report_ = adjuster.report_
+            self._history = History(adjuster, X, self.report_["period"].max())
+        return self
+
+    def _update(self, X: pd.DataFrame, y: Any = None) -> "SeasonalAdjuster":
+        if self.report_ is not None:
+            self._history.add(X)
         return self
 
     def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        return X.copy() if self.report_ is None else self._adjuster.transform(X)
+        return X.copy() if self.report_ is None else self._history.transform(X)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

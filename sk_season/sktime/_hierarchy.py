@@ -9,6 +9,7 @@ from sktime.transformations.base import BaseTransformer
 
 from sk_season.adjustment import Reconciler
 from sk_season.sktime._adjuster import SERIES_TO_SERIES_TAGS, check_sp
+from sk_season.sktime._history import History
 
 TOTAL = "__total"
 Key = tuple[Any, ...]
@@ -20,7 +21,9 @@ class HierarchyReconciler(BaseTransformer):
     It wraps `sk_season.Reconciler`, and reads the tree from the levels of the index. The output
     has the rows of the input: put sktime's ``Aggregator`` first to get the ``__total`` rows too.
     Totals that are absent are still made adequate, and those that are present are checked against
-    their parts. A series with no hierarchy passes through unchanged, with a warning.
+    their parts. A series with no hierarchy passes through unchanged, with a warning. Fewer than
+    three cycles of new rows are adjusted together with the earlier rows seen in ``fit`` and
+    ``update``.
 
     Parameters
     ----------
@@ -88,10 +91,15 @@ class HierarchyReconciler(BaseTransformer):
         fixed = [self.fixed] if isinstance(self.fixed, str) else self.fixed or ()
         options["fixed"] = [_as_key(node) for node in fixed]
         families = _families(wide.columns)
-        self._reconciler = Reconciler(families, period=options.pop("sp"), **options).fit(wide)
-        report = self._reconciler.report_
+        reconciler = Reconciler(families, period=options.pop("sp"), **options).fit(wide)
+        self._history, report = History(reconciler, wide, reconciler._period), reconciler.report_
         nodes = pd.MultiIndex.from_tuples(report.index, names=X.index.names[:-1])
         self.report_ = report.set_axis(nodes if nodes.nlevels > 1 else nodes.get_level_values(0))
+        return self
+
+    def _update(self, X: pd.DataFrame, y: Any = None) -> "HierarchyReconciler":
+        if self.report_ is not None:
+            self._history.add(_to_wide(X))
         return self
 
     def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
@@ -105,7 +113,7 @@ class HierarchyReconciler(BaseTransformer):
             return X.copy()
         if self.report_ is None:
             raise ValueError("fit saw a series with no hierarchy. Fit again on this frame.")
-        nodes = self._reconciler.transform(_to_wide(X))
+        nodes = self._history.transform(_to_wide(X))
         codes, keys = _instances(X)
         rows = nodes.index.get_indexer(X.index.get_level_values(-1))
         values = nodes.to_numpy()[rows, nodes.columns.get_indexer(keys)[codes]]

@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal, assert_series_equal
 from sktime.datasets import load_airline
+from sktime.forecasting.naive import NaiveForecaster
 from sktime.transformations.hierarchical.aggregate import Aggregator
 from sktime.utils.estimator_checks import check_estimator
 
@@ -83,3 +84,21 @@ def test_the_adjuster_gives_the_core_result(wide, long):
     assert_allclose(SeasonalAdjuster(pretest=None).fit_transform(long)["sales"], expected)
     with pytest.raises(ValueError, match="Pass sp="):
         SeasonalAdjuster().fit(airline.to_numpy())
+
+
+@pytest.mark.filterwarnings("error::sk_season.UntestableSeriesWarning")
+def test_a_forecaster_after_the_adjuster_gets_adjusted_values_also_in_updates():
+    airline = load_airline()
+    forecaster = (SeasonalAdjuster() * NaiveForecaster()).fit(airline[:-20], fh=[1])
+    assert_allclose(forecaster.predict(), ss.x11(airline[:-20]).adjusted.iloc[-1])
+    forecaster.update(airline[-20:-2]).update(airline[-2:])
+    assert_allclose(forecaster.predict(), ss.x11(airline).adjusted.iloc[-1])
+
+
+@pytest.mark.filterwarnings("error::sk_season.UntestableSeriesWarning")
+def test_a_forecaster_after_the_reconciler_gets_reconciled_values_also_in_updates(wide, long):
+    is_new = long.index.get_level_values("quarter") >= wide.index[-2]
+    forecaster = (HierarchyReconciler() * NaiveForecaster()).fit(long[~is_new], fh=[1])
+    forecasts = forecaster.update(long[is_new]).predict()
+    expected = ss.Reconciler().fit(wide[:-2]).transform(wide).iloc[-1]
+    assert_allclose(forecasts["sales"], expected.filter(like="/"))
