@@ -9,13 +9,9 @@ import pandas as pd
 
 from sk_season._validation import check_integer
 from sk_season.panel._arrays import length_of, read_array, read_collection
-from sk_season.panel._arrays import read_matrix as _read_matrix
 from sk_season.panel._frames import LONG_COLUMNS, read_frame, read_frame_rows, read_long_columns
-from sk_season.panel._frames import has_time_down_rows as _has_time_down_rows
 from sk_season.panel._panel import Panel, PanelStream, with_periods
-from sk_season.panel._values import frame_values as _frame_values
 
-__all__ = ["_frame_values", "_has_time_down_rows", "_read_matrix"]
 _SERIES_TYPES = (np.ndarray, pd.Series, pd.DataFrame, list, tuple, range)
 
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from sk_season._typing import FloatArray
-from sk_season.panel._dates import as_dates as as_dates
 
 _NUMBER_OBJECTS = {"boolean", "decimal", "empty", "floating", "integer", "mixed-integer-float"}
 

@@ -17,6 +17,8 @@ _COARSE_ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 13)
 _HALVINGS = 7
 # At θ = -1 the covariate is constant, and cannot be told from the means.
 _LARGEST_THETA = 0.99999
+# Up to this many values, calls cost more than memory traffic, so trial angles go in together.
+_SMALL = 2**16
 
 
 def _inverse_filter(differences: FloatArray, angle: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -47,12 +49,21 @@ def _deviance(residuals: FloatArray, period: int, angle: FloatArray) -> FloatArr
     return residuals.shape[1] * np.log(_residual_sum(filtered, response, period)) + log_determinant
 
 
+def _deviances(residuals: FloatArray, period: int, angles: FloatArray) -> FloatArray:
+    """The deviance at each row of ``angles``, which has one column or one per series."""
+    if len(angles) * residuals.size > _SMALL:
+        return np.array([_deviance(residuals, period, angle) for angle in angles])
+    angles = np.broadcast_to(angles, (len(angles), len(residuals)))
+    repeated = np.tile(residuals, (len(angles), 1))
+    return _deviance(repeated, period, angles.ravel()).reshape(angles.shape)
+
+
 def _likeliest_angle(residuals: FloatArray, period: int) -> FloatArray:
     """The maximum of the likelihood that an optimiser reaches from θ = 0.
 
     There is often a second one at θ = -1, which R and statsmodels pass over too.
     """
-    coarse = np.array([_deviance(residuals, period, angle[None]) for angle in _COARSE_ANGLES])
+    coarse = _deviances(residuals, period, _COARSE_ANGLES[:, None])
     rows, middle = np.arange(len(residuals)), len(coarse) // 2
     direction = np.where(coarse[middle - 1] < coarse[middle + 1], -1, 1)
     position = np.full(len(rows), middle)
@@ -62,8 +73,9 @@ def _likeliest_angle(residuals: FloatArray, period: int) -> FloatArray:
     step = _COARSE_ANGLES[1] - _COARSE_ANGLES[0]
     for _ in range(_HALVINGS):
         step /= 2
-        for candidate in (best - step, best + step):
-            deviance = _deviance(residuals, period, candidate)
+        candidates = np.array([best - step, best + step])
+        deviances = _deviances(residuals, period, candidates)
+        for candidate, deviance in zip(candidates, deviances, strict=True):
             best, lowest = np.where(deviance < lowest, candidate, best), np.fmin(deviance, lowest)
     return best
 

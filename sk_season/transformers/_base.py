@@ -1,5 +1,6 @@
 """The base of every transformer, and of every test."""
 
+import inspect
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -27,6 +28,7 @@ from sk_season.panel import (
 from sk_season.transformers._null import simulated_pvalues
 
 Obstacle = tuple[str, BoolArray | bool]
+_LIBRARIES = ("sk_season", "sklearn", "joblib")
 
 
 class UntestableSeriesWarning(UserWarning):
@@ -101,6 +103,8 @@ class SeasonalityTest(SeriesTransformer):
 
     _prefix: ClassVar[str]
     _rejects_when_small: ClassVar[bool] = False
+    # True where the null changes so slowly with the length that a few simulations span them all.
+    _null_is_smooth: ClassVar[bool] = False
     # False for unit-root tests, whose small p-value answers another question.
     _small_pvalue_means_seasonal: ClassVar[bool] = True
 
@@ -209,5 +213,13 @@ def warn_of_untestable(reasons: NDArray[Any], ids: pd.Index) -> None:
         f"{len(rows)} of {len(reasons)} series could not be tested and get NaN ({counts}). "
         f"The first: {ids[rows[:3]].tolist()}.",
         UntestableSeriesWarning,
-        stacklevel=5,
+        stacklevel=_callers_stack_level(),
     )
+
+
+def _callers_stack_level() -> int:
+    """The level of the user's own line, however many pipelines lie between."""
+    frame, level = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
+        frame, level = frame.f_back, level + 1
+    return level

@@ -59,10 +59,11 @@ class QSTest(_DifferenceTest):
     --------
     >>> from sk_season import QSTest
     >>> QSTest(period=4).fit_transform([[1, 5, 2, 9] * 6]).round(2)
-    array([[32.8,  0. ]])
+    array([[35.77,  0.  ]])
     """
 
     _prefix = "qs_"
+    _null_is_smooth = True
 
     def __init__(
         self,
@@ -101,6 +102,7 @@ class KruskalWallisTest(_DifferenceTest):
     """
 
     _prefix = "kruskal_"
+    _null_is_smooth = True
 
     def _test(self, block: Block) -> Result:
         return kruskal_wallis(block.differences(self.difference), block.period)
@@ -162,6 +164,7 @@ class ModelFTest(SeasonalityTest):
     """
 
     _prefix = "model_f_"
+    _null_is_smooth = True
 
     def _test(self, block: Block) -> Result:
         return model_f(block.differences(1), block.period)

@@ -24,13 +24,15 @@ _FEWEST_SIMULATIONS = 2_000
 _VALUES_PER_RUNG = 6_000_000
 # The upper-tail probabilities at which a null is kept: from 0.9999 down to 0.0001.
 TAIL_PROBABILITIES = expit(np.linspace(9.21, -9.21, 185))
-# In cycles. Short series get close rungs, because their nulls change with every value.
-_LADDER = np.concatenate([np.arange(36, 96) / 12, np.rint(8 * 2 ** (np.arange(60) / 3))])
+# In cycles. Short series get close rungs, because many nulls change with every value there.
+_FINE_LADDER = np.concatenate([np.arange(36, 96) / 12, np.rint(8 * 2 ** (np.arange(60) / 3))])
+_COARSE_LADDER = np.concatenate([[3, 3.5, 4, 5, 6, 8, 11], 16 * 2 ** np.arange(20)])
 
 
-def rungs(period: int) -> IntArray:
-    """The lengths at which nulls are simulated."""
-    return np.unique(np.rint(_LADDER * period).astype(np.int64))
+def rungs(test: "SeasonalityTest", period: int) -> IntArray:
+    """The lengths at which a test's nulls are simulated."""
+    ladder = _COARSE_LADDER if test._null_is_smooth else _FINE_LADDER
+    return np.unique(np.rint(ladder * period).astype(np.int64))
 
 
 def null_blocks(
@@ -90,11 +92,11 @@ def _interpolated_null(
         kind: type = type(test)
         return _cached_null(kind, settings, period, int(length), first_season)
 
-    ladder = rungs(period)
+    ladder = rungs(test, period)
     upper = np.searchsorted(ladder, length)
-    if ladder[upper] == length or (below := null_at(ladder[upper - 1])) is None:
+    if upper in (0, len(ladder)) or ladder[upper] == length:
         return null_at(length)
-    if (above := null_at(ladder[upper])) is None:
+    if (below := null_at(ladder[upper - 1])) is None or (above := null_at(ladder[upper])) is None:
         return null_at(length)
     share = np.log(length / ladder[upper - 1]) / np.log(ladder[upper] / ladder[upper - 1])
     return below + share * (above - below)

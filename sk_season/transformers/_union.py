@@ -15,6 +15,9 @@ class SeriesUnion(FeatureUnion):
     """
 
     def _own_members(self) -> list[SeriesTransformer] | None:
+        names = [name for name, _ in self.transformer_list]
+        if len(set(names)) < len(names):
+            raise ValueError(f"The members' names are not unique: {names}.")
         members = [member for _, member in self.transformer_list if member != "drop"]
         all_ours = all(isinstance(member, SeriesTransformer) for member in members)
         return members if members and all_ours and not self.transformer_weights else None
