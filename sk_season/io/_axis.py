@@ -97,7 +97,7 @@ class _Search:
     def axes(self) -> Iterator[Axis]:
         n_dated, n_years = ((self.forms == form).sum(axis=0) for form in (_DATED, _YEAR))
         n_seasons = (self.forms == _SEASON).sum(axis=0)
-        textual = n_dated + n_seasons * (n_years > 0)
+        textual = n_dated + n_seasons * ((n_years > 0) & (n_seasons > 1))
         dated = [c for c in np.argsort(-textual, kind="stable")[:_MAX_CANDIDATES] if textual[c]]
         years = np.flatnonzero((n_years > n_dated) & (n_years >= 0.7 * self.n_numbers))
         numeric = sorted({*self.roles, *np.flatnonzero(self.n_numbers > 1)[:2].tolist()})
@@ -168,15 +168,18 @@ class _Search:
             if column in axis.columns or not (in_hours or read_time(self.grid.text(row, column))):
                 continue
 
-            def make(position: int, code: int) -> Stamp | None:
-                hour = self.cells.whole[code]
+            def make(position: int, code: int, *minute_codes: int) -> Stamp | None:
+                hour, minute = self.cells.whole[code], self.cells.whole[list(minute_codes)].sum()
                 clock = (hour * 3600, None) if 0 <= hour <= 24 else read_time(self.cells.text[code])
-                if position < 0 or clock is None:
+                if position < 0 or clock is None or not 0 <= minute < 60:
                     return None
-                return axis.stamps[position]._replace(seconds=clock[0], utc_offset=clock[1])
+                seconds = clock[0] + minute * 60
+                return axis.stamps[position]._replace(seconds=seconds, utc_offset=clock[1])
 
-            parts = np.column_stack([axis.index, self.grid.codes[:, column]])
-            return self._axis([*axis.columns, column], parts, make)
+            minutes = [c for c, role in self.roles.items() if role == "minute" and in_hours]
+            columns = [column, *minutes[:1]]
+            parts = np.column_stack([axis.index, self.grid.codes[:, columns]])
+            return self._axis([*axis.columns, *columns], parts, make)
         return axis
 
     def _from_years(self, column: int) -> Axis | None:
@@ -259,7 +262,8 @@ class _Search:
             numbered = np.flatnonzero(~np.isnan(numbers)).tolist()
             if numbers[numbered].tolist() in ([1, 2, 3, 4], list(range(1, 13))):
                 seasons = {c: Stamp("numbered", None, int(numbers[c])) for c in numbered}
-            if _fill_a_year(list(seasons.values())):
+            # Under "Jan", 1850 is a value and not a year.
+            if _fill_a_year(list(seasons.values())) and axis.columns[0] not in seasons:
                 axis.season_row, axis.seasons = row, seasons
                 return
         filled = np.flatnonzero(self.grid.codes.any(axis=0)).tolist()
@@ -276,7 +280,7 @@ class _Search:
         """A column of dates that look like values."""
         codes = pd.unique(self.grid.codes[:, column])
         codes = codes[self.cells.kind[codes] == Kind.NUMBER]
-        named = self.roles.get(column) not in (None, "hour")
+        named = self.roles.get(column) not in (None, "hour", "minute")
         values = np.fmin(self.cells.point[codes], self.cells.comma[codes])
         made, note = read_numeric_dates(self.cells.text[codes], values, named=named)
         stamps = {code: stamp for code, stamp in zip(codes.tolist(), made, strict=False) if stamp}

@@ -246,6 +246,18 @@ class Columns:
         dated = all(code in self.grid.cells.stamps for code in self._codes(column)[:50].tolist())
         return dated or is_annotation(self.names[column]) or bool(time_role(self.names[column]))
 
+    def _gives_other_dates(self, column: int) -> bool:
+        """Whether a column of dates, such as those of delivery, contradicts the one in use."""
+        axis, rows = self.body.axis, self.rows[:50]
+        pairs = (
+            (self.grid.cells.stamps.get(code), axis.stamps[position])
+            for code, position in zip(self.grid.codes[rows, column], axis.index[rows], strict=True)
+        )
+        return any(
+            other and other.year and other.unit == own.unit and other[:4] != own[:4]
+            for other, own in pairs
+        )
+
     def note_left_out(self, series: IntArray, notes: list[str]) -> None:
         """Name the unused columns, unless they only describe a series or flag a value."""
         counts = self.body.counts
@@ -258,11 +270,18 @@ class Columns:
         for column in self._used:
             if column in used or not counts[Kind.NUMBER :, column].any():
                 continue
-            if self._is_expected_beside_values(column):
+            expected, name = self._is_expected_beside_values(column), self.names[column]
+            if expected and (self.grid.transposed or not self._gives_other_dates(column)):
                 continue
             codes = self._codes(column) if self.body.is_numeric[column] else self.key_codes(column)
-            if count_groups(np.column_stack([series, codes])) > series.max() + 1:
+            if count_groups(np.column_stack([series, codes])) <= series.max() + 1:
+                continue
+            if not expected:
                 lost.append(column)
+            elif name:
+                notes.append(
+                    f'Left out the other dates in {quote(name)}; time_col="{name}" uses those.'
+                )
         names = {column: self.names[column] or self.grid.name_column(column) for column in lost}
         if text := [names[column] for column in lost if not self.body.is_numeric[column]]:
             notes.append(f"Left out {quote_some(text)}: text, not numbers.")

@@ -157,7 +157,9 @@ def _day(year: str, month: str | int, day: str) -> Stamp | None:
 def _period(unit: str, year: str | None, number: str | int) -> Stamp | None:
     if (unit, int(number)) in _ANNUAL_AVERAGE or (unit == "year" and int(number) <= 1 and year):
         unit, number = "year", 1
-    elif unit in ("year", "day", "hour") or not 1 <= int(number) <= PER_YEAR.get(unit, 53):
+    elif unit in ("year", "day", "hour", "minute") or not 1 <= int(number) <= PER_YEAR.get(
+        unit, 53
+    ):
         return None
     if year is None:
         return Stamp(unit, None, int(number))

@@ -17,6 +17,7 @@ from sk_season.io._dates import FIRST_YEAR, LAST_YEAR, Stamp, read_date
 from sk_season.io._numbers import Kind, read_number
 from sk_season.io._options import Marks
 
+LARGEST_EXACT = 2**53  # floats hold every whole number up to this
 _INVISIBLE = re.compile(
     r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u2060\ufeff]"
 )
@@ -40,7 +41,10 @@ class Cells:
     """
 
     def __init__(self, texts: pa.Array, stored: FloatArray, marks: Marks) -> None:
-        spelled = pc.cast(pa.array(stored), pa.string())
+        # A code such as 4006381333931 may name a series, and must not become 4.006381333931e+12.
+        is_code = (stored == np.floor(stored)) & (np.abs(stored) <= LARGEST_EXACT)
+        digits = pc.cast(pa.array(np.where(is_code, stored, 0).astype(np.int64)), pa.string())
+        spelled = pc.if_else(pa.array(is_code), digits, pc.cast(pa.array(stored), pa.string()))
         self.text: NDArray[Any] = np.concatenate(
             [texts.to_numpy(zero_copy_only=False), spelled.to_numpy(zero_copy_only=False)]
         )

@@ -211,6 +211,10 @@ def _explain_no_dates(grid: Grid, options: Options) -> str:
             f"{quote(fiscal)} ({grid.name_row(row)}) is in a fiscal year, whose start is not "
             "known. Write calendar dates, as in 2020-01 or 2020 Q1."
         )
+    stamps = grid.cells.stamps
+    if len(seasons := [code for code, stamp in stamps.items() if stamp.year is None]) > 3:
+        listed = quote_some(grid.cells.text[seasons], 3)
+        return f"Found no dates, only {listed} without a year. Write the year with each."
     where = "in a column or a row" if options.time_col is None else f"under {options.time_col!r}"
     return (
         f"Found no dates {where} with values beside them: {grid.name_row(row)} has {cells}. Write "

@@ -47,7 +47,7 @@ def side_by_side(axes: list[Axis]) -> list[Axis]:
     rivals = {
         column: axis
         for column, axis in sorted(rivals.items())
-        if len(axis.stamps) > 2
+        if (len(axis.stamps) > 2 or axis.seasons)
         and len(axis.stamps) == (axis.index >= 0).sum()
         and (axis.stamps[-1].unit == "year") == (best.stamps[-1].unit == "year")
     }
@@ -57,6 +57,8 @@ def side_by_side(axes: list[Axis]) -> list[Axis]:
     for start, stop in pairwise([*rivals, grid.codes.shape[1]]):
         codes = np.zeros_like(grid.codes)
         codes[:, start:stop] = grid.codes[:, start:stop]
-        parts.append(replace(rivals[start], grid=replace(grid, codes=codes, widths=None)))
+        seasons = {c: season for c, season in rivals[start].seasons.items() if start <= c < stop}
+        part = replace(grid, codes=codes, widths=None)
+        parts.append(replace(rivals[start], grid=part, seasons=seasons))
     before = grid.kinds[best.index >= 0, : min(rivals)] == Kind.NUMBER
     return parts if all(part.score for part in parts) and not before.any() else [best]

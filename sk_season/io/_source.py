@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sk_season.io._grid import Grid, encode_mixed
+from sk_season.io._grid import LARGEST_EXACT, Grid, encode_mixed
 from sk_season.io._options import MAX_BYTES, MAX_CELLS, Marks, check_cells, quote, quote_some
 from sk_season.io._text import decode, split_text
 
@@ -178,7 +178,9 @@ def _read_parquet(data: bytes, marks: Marks) -> Grid:
     texts, timezone = [], None
     for name, column, values in zip(names, columns, numbers, strict=True):
         texts.append(name)
-        if column.dtype.kind in "iuf":
+        if column.dtype.kind == "f" or (
+            column.dtype.kind in "iu" and not (column.abs() > LARGEST_EXACT).any()
+        ):
             values[1:] = column.to_numpy(dtype=float, na_value=np.nan)
             texts += [""] * int(np.isnan(values[1:]).sum())
             continue
@@ -191,6 +193,6 @@ def _read_parquet(data: bytes, marks: Marks) -> Grid:
             raise ValueError(f"Column {quote(name)} holds lists, not single values.") from None
         texts += np.array([*map(str, distinct), ""], dtype=object)[positions].tolist()
     codes, cells = encode_mixed(texts, numbers, marks)
-    # Only decimal columns reach here as text, and they are written with a point.
+    # Numbers reach here as text only from decimal columns, which are written with a point.
     cells.comma = np.where(np.isnan(cells.point), cells.comma, cells.point)
     return Grid(codes.T, cells, np.arange(len(frame) + 1), timezone=timezone)

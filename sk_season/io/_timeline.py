@@ -29,7 +29,7 @@ def settle(
     notes: list[str],
 ) -> list[Stamp]:
     """Complete dates for ``stamps``, which are distinct and in the order of the file."""
-    stamps = _settle_order(stamps, dayfirst, describe, notes)
+    stamps = _undo_swaps(stamps, _settle_order(stamps, dayfirst, describe, notes), describe, notes)
     stamps = _settle_numbered(stamps, role, describe, notes)
     if any(stamp.short_year for stamp in stamps):
         _check_has_year(stamps, describe)
@@ -119,6 +119,28 @@ def _settle_order(
     return readings[best]
 
 
+def _undo_swaps(
+    written: list[Stamp], read: list[Stamp], describe: Describe, notes: list[str]
+) -> list[Stamp]:
+    """A spreadsheet set to the other order swaps days up to 12, and leaves the rest as text."""
+    as_text = [stamp for stamp in written if stamp.unit == "unordered"]
+    converted = {i: stamp for i, stamp in enumerate(written) if stamp.unit == "day"}
+    changed = [i for i, stamp in converted.items() if stamp.day != stamp.number]
+    if not as_text or len(changed) < 2 or any(stamp.day > 12 for stamp in converted.values()):
+        return read
+    if any(max(stamp.day, stamp.number) <= 12 for stamp in as_text) or _plausibility(read)[1]:
+        return read
+    swapped = [
+        stamp._replace(number=stamp.day, day=stamp.number) if i in converted else stamp
+        for i, stamp in enumerate(read)
+    ]
+    cause = f"A spreadsheet seems to have swapped day and month in {describe(changed[0])}"
+    if not _plausibility(swapped)[1]:
+        raise ValueError(f"{cause} and others. Import the original with its dates as text.")
+    notes.append(f"{cause} and others. They were swapped back, which puts all dates in order.")
+    return swapped
+
+
 def _plausibility(stamps: list[Stamp]) -> tuple[bool, bool]:
     """Whether the days mostly fill an even spacing, and whether the file has them sorted."""
     full = [stamp for stamp in _with_century(stamps) if stamp.unit == "day"]
@@ -177,6 +199,8 @@ def _settle_numbered(
         notes.append(f"Periods numbered up to {largest} were read as ISO weeks.")
     else:
         unit = "month"
+        if several_years and largest < 12 and numbers == set(range(1, largest + 1)):
+            notes.append(f"Periods numbered 1 to {largest} were read as months.")
     settled = list(stamps)
     for i in positions:
         if stamps[i].number <= PER_YEAR[unit]:

@@ -88,6 +88,7 @@ _UNIT_WORDS = {
     "week": "w wk week woche kalenderwoche semaine semana settimana uke uge vecka",
     "day": "d day tag jour día giorno dag",
     "hour": "hour hr stunde heure hora ora uur",
+    "minute": "minute minuto minuut",
 }
 UNITS = {word: unit for unit, text in _UNIT_WORDS.items() for word in _words(text)}
 
@@ -130,6 +131,8 @@ def time_role(name: str) -> str | None:
     roles = {UNITS.get(word) if len(word) > 1 or not word.isascii() else None for word in words}
     if len(words) == 1 and None not in roles:
         return roles.pop()
+    if words[0] == "hour" and words[1:] in (["ending"], ["beginning"], ["day"]):
+        return "hour"
     if None not in roles or all(word in _DATE_WORDS or word in UNITS for word in words):
         return "date" if any(len(word) > 2 for word in words) or words[0] in _DATE_WORDS else None
     return "date" if {"date", "datum", "fecha", "ending"}.intersection(words) else None

@@ -120,6 +120,13 @@ def test_parquet_keeps_time_zone_and_numbers(read):
         read(WIDE.to_parquet()[:-20])
 
 
+@pytest.mark.parametrize("code", [4006381333931, 12345678901234567])
+def test_long_codes_name_series_in_full(read, code):
+    ids = [code, code, code + 1, code + 1]
+    long = pd.DataFrame({"unique_id": ids, "ds": ["2020-01", "2020-02"] * 2, "y": [1, 2, 3, 4]})
+    assert read(long.to_parquet()).to_dict("list") == {str(code): [1, 2], str(code + 1): [3, 4]}
+
+
 def workbook(**sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)

@@ -312,6 +312,27 @@ LAYOUTS = {
         "2020-10-25 03:00,3.5\n",
         pd.date_range("2020-10-25 01:00", periods=3, freq="h"), {"a": ONE}, "clocks go back",
     ),
+    "hour and minute": (
+        "date,hour,minute,a\n2020-01-01,0,0,1.5\n2020-01-01,0,30,2.5\n2020-01-01,1,0,3.5\n",
+        pd.date_range("2020", periods=3, freq="30min"), {"a": ONE}, None,
+    ),
+    "hour ending": (
+        "Date,Hour Ending,a\n2020-01-01,23,1.5\n2020-01-01,24,2.5\n2020-01-02,1,3.5\n",
+        pd.date_range("2020-01-01 23:00", periods=3, freq="h"), {"a": ONE}, None,
+    ),
+    "days that a spreadsheet swapped": (
+        "date,a\n2020-11-01,1.5\n2020-12-01,2.5\n13/01/2020,3.5\n",
+        pd.date_range("2020-01-11", periods=3), {"a": ONE}, "swapped back",
+    ),
+    "two date columns that differ": (
+        "date,paid,a\n2019-11-01,2019-12-05,1.5\n2019-12-01,2020-01-07,2.5\n"
+        "2020-01-01,2020-01-09,3.5\n",
+        MONTHS, {"a": ONE}, 'time_col="paid"',
+    ),
+    "quarters by years, continued below": (
+        ",2018,2019\nQ1,,\nQ2,,\nQ3,,1.5\nQ4,,2.5\n\n,2020,2021\nQ1,3.5,\nQ2,,\nQ3,,\nQ4,,\n",
+        QUARTERS, {"data": ONE}, "Joined 2 tables",
+    ),
     "years by numbered months": (
         "year,1,2,3,4,5,6,7,8,9,10,11,12\n2019,,,,,,,,,,,1.5,2.5\n2020,3.5,,,,,,,,,,,\n",
         MONTHS, {"data": ONE}, None,
@@ -419,6 +440,9 @@ REFUSED = {
     ),
     "an hour that repeats in summer": (
         "time,a\n2020-07-05 01:00,1\n2020-07-05 02:00,2\n2020-07-05 02:00,3\n", "duplicate",
+    ),
+    "months without a year, and a value like one": (
+        "month,a\nJan,1850\nFeb,2500\nMar,2600\nApr,2700\nMay,900\n", "without a year",
     ),
     "a web page": ("<!DOCTYPE html><html>2019-01,1</html>", "HTML"),
     "a picture": (b"\x89PNG\r\n\x1a\n" + bytes(range(32)) * 9, "not text"),
