@@ -81,7 +81,8 @@ class Block:
             differences = np.diff(self.values, order, axis=1)
             # Three values rule out most rows without a pass over all of them.
             rows = np.flatnonzero(np.ptp(differences[:, :3], axis=1) <= ROUNDING)
-            differences[rows[np.ptp(differences[rows], axis=1) <= ROUNDING]] = 0
+            if len(rows):
+                differences[rows[np.ptp(differences[rows], axis=1) <= ROUNDING]] = 0
             return differences
 
         return self.shared(("differences", order), compute) if order else self.values
@@ -101,7 +102,7 @@ def split_into_blocks(panel: Panel, reasons: NDArray[Any]) -> Iterator[tuple[Int
     for alike in np.split(usable, changes) if len(usable) else ():
         length, period = int(lengths[alike[0]]), int(periods[alike[0]])
         n_blocks = min(-(-len(alike) * length // _BLOCK_SIZE), len(alike))
-        for rows in np.array_split(alike, n_blocks):
+        for rows in np.array_split(alike, n_blocks) if n_blocks > 1 else [alike]:
             values, rows = _screen_values(_gather(panel, rows, length), rows, reasons)
             if len(rows):
                 yield rows, Block(values, period, panel._facts["position"][rows] % period)

@@ -53,7 +53,9 @@ class Calendar:
 def as_times(labels: pd.Index) -> Times:
     """Convert a DatetimeIndex, a PeriodIndex or whole numbers."""
     if isinstance(labels, pd.PeriodIndex):
-        labels = labels.to_timestamp()
+        # Before pandas 3, to_timestamp fails outside the years 1677 to 2262.
+        starts = labels.asfreq("us", how="start").asi8
+        return Times(starts, starts, dated=True)
     if not isinstance(labels, pd.DatetimeIndex):
         counts = labels.to_numpy(dtype=np.int64)
         return Times(counts, counts, dated=False)

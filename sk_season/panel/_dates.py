@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable
-from datetime import timezone
+from datetime import date, timezone
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,6 @@ import pandas as pd
 # Labels of a kind are alike, so a few are enough to tell the kind.
 SAMPLE_SIZE = 100
 
-_DATE_OBJECTS = {"date", "datetime", "datetime64"}
 _YEAR = r"[12]\d{3}"
 _ISO_DATE = re.compile(rf"{_YEAR}-(0[1-9]|1[0-2])(-\d\d([T ]\d\d.*)?)?")
 _QUARTER = re.compile(rf"{_YEAR}[- ]?Q[1-4]")
@@ -48,10 +47,14 @@ def as_dates(labels: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex | None:
     """
     if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
         return labels
-    if isinstance(labels, pd.MultiIndex) or not len(labels):
+    if isinstance(labels, pd.MultiIndex):
+        return as_dates(labels.get_level_values(0)) if labels.nlevels == 1 else None
+    if isinstance(labels, pd.IntervalIndex):
+        return as_dates(labels.left)
+    if not len(labels):
         return None
     if isinstance(labels, pd.CategoricalIndex):
-        return as_dates(without_categories(labels))
+        return as_dates(as_labels(labels))
     if labels.dtype.kind == "M":
         return pd.DatetimeIndex(labels)
     if labels.dtype.kind == "m":
@@ -59,18 +62,20 @@ def as_dates(labels: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex | None:
     if labels.dtype.kind in "biuf":
         return numbers_as_dates(labels) if is_time_name(labels.name) else None
     sample = _sample(labels)
-    kind = pd.api.types.infer_dtype(sample)
-    if kind == "period":
+    if _mostly_are(sample, pd.Period):
+        _refuse_strays(labels[[not isinstance(label, pd.Period) for label in labels]].dropna())
         return pd.PeriodIndex(labels)
-    if kind in _DATE_OBJECTS or _mostly_match(sample, _ISO_DATE):
+    if _mostly_are(sample, date, np.datetime64) or _mostly_match(sample, _ISO_DATE):
         return _parse(labels)
     if _mostly_match(sample, _QUARTER):
         return _parse_quarters(labels)
     return None
 
 
-def without_categories(labels: pd.Index) -> pd.Index:
-    """Categorical labels as their values."""
+def as_labels(column: pd.Series | pd.Index) -> pd.Index:
+    """A column as an index of its plain values, be they held as objects or as categories."""
+    column = column.infer_objects() if column.dtype == object else column
+    labels = pd.Index(column, dtype=column.dtype, tupleize_cols=False)
     if not isinstance(labels, pd.CategoricalIndex):
         return labels
     dtype = labels.categories.dtype
@@ -117,6 +122,10 @@ def _sample(labels: pd.Index) -> list[object]:
     return labels[:SAMPLE_SIZE].dropna().tolist()
 
 
+def _mostly_are(sample: list[object], *kinds: type) -> bool:
+    return 2 * sum(isinstance(label, kinds) for label in sample) > len(sample)
+
+
 def _mostly_match(sample: list[object], pattern: re.Pattern[str]) -> bool:
     matches = sum(isinstance(label, str) and bool(pattern.fullmatch(label)) for label in sample)
     return 2 * matches > len(sample)
@@ -125,10 +134,13 @@ def _mostly_match(sample: list[object], pattern: re.Pattern[str]) -> bool:
 def _parse(labels: pd.Index) -> pd.DatetimeIndex:
     codes, distinct = labels.factorize(use_na_sentinel=False)
     text = distinct.astype(object).map(str)
-    offsets = text.str.extract(_OFFSET, expand=False).dropna().unique()
+    suffixes = text.str.extract(_OFFSET, expand=False)
+    offsets = suffixes.dropna().unique()
     dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=len(offsets) > 0)
     _refuse_strays(distinct[dates.isna() & distinct.notna()])
     if len(offsets):
+        if (bare := distinct[suffixes.isna() & distinct.notna()]).size:
+            raise ValueError(f"{bare[0]!r} has no time zone, but other dates have. Give it one.")
         # Offsets do not name a zone. At the largest one, every local midnight stays in its day.
         shifts = [pd.Timestamp(f"2000-01-01T00:00{offset}").utcoffset() for offset in offsets]
         dates = dates.tz_convert(timezone(max(shifts)))

@@ -1,12 +1,19 @@
 """Tell which way time runs in a DataFrame, and read it."""
 
+import re
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from sk_season.panel._arrays import read_matrix
-from sk_season.panel._dates import SAMPLE_SIZE, as_dates, is_time_name, refuse_unread_dates
+from sk_season.panel._dates import (
+    SAMPLE_SIZE,
+    as_dates,
+    as_labels,
+    is_time_name,
+    refuse_unread_dates,
+)
 from sk_season.panel._long import read_long
 from sk_season.panel._panel import PanelStream, concatenate
 from sk_season.panel._values import frame_values
@@ -24,7 +31,7 @@ def read_frame(frame: pd.DataFrame) -> PanelStream:
         return _read_multiindex(frame, level)
     dates = as_dates(frame.index)
     if dates is None and (column := _date_column(frame)) is not None:
-        if (dates := as_dates(pd.Index(frame.iloc[:, column]))) is None:
+        if (dates := as_dates(as_labels(frame.iloc[:, column]))) is None:
             raise ValueError(
                 f"The column {frame.columns[column]!r} begins with dates, but not every row has "
                 "one. Correct those rows or drop them."
@@ -86,7 +93,7 @@ def read_long_columns(frame: pd.DataFrame, names: Sequence[Hashable]) -> PanelSt
 def _date_column(frame: pd.DataFrame) -> int | None:
     for number, (name, dtype) in enumerate(frame.dtypes.items()):
         may_hold_dates = dtype.kind not in "biufm" or is_time_name(name)
-        if may_hold_dates and as_dates(pd.Index(frame.iloc[:SAMPLE_SIZE, number])) is not None:
+        if may_hold_dates and as_dates(as_labels(frame.iloc[:SAMPLE_SIZE, number])) is not None:
             # A column of years beside one of months or of dates is not the time axis.
             if dtype.kind in "iuf" and sum(map(is_time_name, frame.columns)) > 1:
                 continue
@@ -118,15 +125,21 @@ def _refuse_unread_time(frame: pd.DataFrame) -> None:
     """Raise where time seems to run down an undated frame, whose rows would pass for series."""
     index = frame.index
     refuse_unread_dates(index)
-    if frame.shape[1] == 1 or as_dates(frame.columns.get_level_values(-1)) is not None:
+    if frame.shape[1] < 2 or as_dates(frame.columns.get_level_values(-1)) is not None:
         return
+    otherwise = "pass dict(data.items()) if each column is a series, data.to_numpy() if each row is"
     named = [name for name in (*index.names, *frame.columns) if is_time_name(name)]
     are_years = index.dtype.kind in "iuf" and len(index) > 2 and _could_be_years(index)
     if named or (are_years and frame.columns.dtype.kind == "O"):
         raise ValueError(
             f"{repr(named[0]) if named else 'The index'} looks like time, but does not hold "
-            "dates. Convert it with pandas.to_datetime and make it the index, or pass "
-            "data.T.to_numpy() if each column is a series, or data.to_numpy() if each row is."
+            f"dates. Convert it with pandas.to_datetime and make it the index, or {otherwise}."
+        )
+    words = [name for name in frame.columns if isinstance(name, str) and not re.search(r"\d", name)]
+    if words and index.dtype.kind in "iu":
+        raise ValueError(
+            f"The frame has no dates, and its column {words[0]!r} does not look like a time step. "
+            f"Make the dates or the series' ids the index, or {otherwise}."
         )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from sk_season._typing import IntArray
 from sk_season.panel._assemble import assemble
 from sk_season.panel._calendar import Times, as_times
-from sk_season.panel._dates import are_whole_numbers, as_dates, numbers_as_dates, without_categories
+from sk_season.panel._dates import are_whole_numbers, as_dates, as_labels, numbers_as_dates
 from sk_season.panel._panel import Panel, PanelStream
 from sk_season.panel._parallel import DATED_PIECE_SIZE, cut_by_size
 from sk_season.panel._values import as_floats, label_at
@@ -56,7 +56,7 @@ class _RowFinder:
         for known, numbers in _number_rows(keys):
             shift = ((len(known) - 1) // _N_BUCKETS).bit_length()
             chunks.append(((numbers >> shift).astype(np.uint8), shift))
-        self.keys = without_categories(pd.Index(known, name=keys.name, tupleize_cols=False))
+        self.keys = as_labels(known).rename(keys.name)
         self.bucket_size = 2**shift
         self._buckets = [np.right_shift(one, shift - used, out=one) for one, used in chunks]
         self._counts = np.zeros((len(chunks), -(-len(known) // self.bucket_size)), dtype=np.int64)
@@ -106,7 +106,7 @@ def read_long(
         heads, lengths = _runs(keys)
         numbers = np.repeat(heads.array.factorize()[0], lengths)
         floats = as_floats(values, lambda position: label_at(ids, numbers[position]))
-        times = _read_time_column(without_categories(pd.Index(labels)))
+        times = _read_time_column(as_labels(labels))
         if len(heads) > len(ids):
             # NumPy sorts small integers in linear time.
             order = np.argsort(numbers.astype(np.min_scalar_type(len(ids))), kind="stable")
