@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from sk_season._typing import IntArray
+from sk_season._typing import BoolArray, IntArray
 from sk_season.panel._assemble import assemble
 from sk_season.panel._calendar import Times, as_times
 from sk_season.panel._dates import are_whole_numbers, as_dates, as_labels, numbers_as_dates
@@ -17,9 +17,13 @@ _CHUNK_ROWS = 2**20
 _N_BUCKETS = 256
 
 
+def _differ(keys: pd.Series, others: pd.Series) -> BoolArray:
+    return np.asarray(keys.array != others.array, dtype=bool)
+
+
 def _runs(keys: pd.Series) -> tuple[pd.Series, IntArray]:
     """The key and the length of each run of equal keys."""
-    changes = np.asarray(keys.array[1:] != keys.array[:-1], dtype=bool)
+    changes = _differ(keys.iloc[1:], keys.iloc[:-1])
     firsts = np.flatnonzero(np.concatenate([[True], changes]))
     return keys.iloc[firsts], np.diff(firsts, append=len(keys))
 
@@ -29,12 +33,20 @@ def _number_rows(keys: pd.Series) -> Iterator[tuple[pd.Series, IntArray]]:
 
     Whole-column operations would turn every text id into a Python object at once.
     """
-    known, waiting = keys.iloc[:0], []
+    known, last = keys.iloc[:0], 0
+    waiting: list[tuple[pd.Series, IntArray]] = []
     for first in range(0, len(keys), _CHUNK_ROWS):
         chunk = keys.iloc[first : first + _CHUNK_ROWS]
         if chunk.hasnans:
             row = first + chunk.isna().argmax()
             raise ValueError(f"Row {row} has no series id. Name it or drop it.")
+        if len(known) and not waiting:
+            # A frame sorted by date often lists all its series again and again: no need to hash.
+            in_turn = (last + 1 + np.arange(len(chunk))) % len(known)
+            if not _differ(chunk, known.iloc[in_turn]).any():
+                last = in_turn[-1]
+                yield known, in_turn
+                continue
         waiting.append(_runs(chunk))
         counts = [len(lengths) for _, lengths in waiting]
         # Hashing the known keys again pays only once as many new ones are waiting.
@@ -45,7 +57,7 @@ def _number_rows(keys: pd.Series) -> Iterator[tuple[pd.Series, IntArray]]:
             known = pd.Series(distinct, dtype=keys.dtype)
             for part, (_, lengths) in zip(parts, waiting, strict=True):
                 yield known, np.repeat(part, lengths)
-            waiting = []
+            waiting, last = [], numbers[-1]
 
 
 class _RowFinder:

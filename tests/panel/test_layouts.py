@@ -163,7 +163,7 @@ def test_a_long_frame_in_many_chunks_and_pieces(monkeypatch, order, dtype):
     monkeypatch.setattr(_long, "_CHUNK_ROWS", 1000)
     monkeypatch.setattr(_long, "DATED_PIECE_SIZE", 2000)
     rng = np.random.default_rng(0)
-    lengths = rng.integers(1, 25, size=700)
+    lengths = rng.integers(8, 25, size=700)
     frame = pd.DataFrame(
         {
             "unique_id": pd.Series(rng.permutation(700).repeat(lengths)).astype(dtype),
@@ -173,7 +173,11 @@ def test_a_long_frame_in_many_chunks_and_pieces(monkeypatch, order, dtype):
     )
     expected = dict(iter(frame.groupby("unique_id", observed=True)["y"]))
     if order != "series":
-        frame = frame.sort_values("ds") if order == "date" else frame.sample(frac=1, random_state=0)
+        frame = (
+            frame.sample(frac=1, random_state=0)
+            if order == "random"
+            else frame.sort_values("ds", kind="stable")
+        )
     assert len(list(read_any(frame).pieces)) > 3
     panel = as_panel(frame)
     assert panel.ids.tolist() == frame["unique_id"].unique().tolist()
