@@ -50,7 +50,8 @@ class SpectralPeakTest(_DifferenceTest):
     Notes
     -----
     A fixed pattern gives a statistic of about 1.7 however strong it is, since it inflates the
-    standard error too. The joint test therefore needs peaks at most frequencies to detect it.
+    standard error too. Its nominal p-values therefore stay near 0.05, and the joint test mostly
+    misses it. This is a test for patterns that move; for a fixed one, use `ModelFTest`.
 
     Examples
     --------
