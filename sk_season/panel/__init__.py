@@ -6,6 +6,7 @@ from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._layouts import as_panel, read_any, read_one, read_rows, width_of
 from sk_season.panel._panel import Panel, PanelStream, from_blocks, with_periods
 from sk_season.panel._parallel import map_panel
+from sk_season.panel._windows import count_gaps, last_years_of
 
 __all__ = [
     "MAX_GAP_SHARE",
@@ -17,8 +18,10 @@ __all__ = [
     "Panel",
     "PanelStream",
     "as_panel",
+    "count_gaps",
     "fill_gaps",
     "from_blocks",
+    "last_years_of",
     "map_panel",
     "read_any",
     "read_calendar",

@@ -15,15 +15,15 @@ from sk_season.simulation.canvas import Canvas
 LABELS = ("negative", "none", "seasonal")
 # Each pattern's label, and its share of the design.
 PATTERNS = {
-    "none": ("none", 0.45),
+    "none": ("none", 0.42),
     "fixed": ("seasonal", 0.08),
     "drifting": ("seasonal", 0.04),
     "multiplicative": ("seasonal", 0.03),
     "spike": ("seasonal", 0.04),
-    "residual": ("seasonal", 0.04),
+    "residual": ("seasonal", 0.08),
     "seasonal_arima": ("seasonal", 0.13),
     "negative_arima": ("negative", 0.12),
-    "over_adjusted": ("negative", 0.07),
+    "over_adjusted": ("negative", 0.06),
 }
 _SHAPES = {
     "fixed": patterns.fixed,
@@ -32,8 +32,8 @@ _SHAPES = {
     "spike": patterns.spike,
     "residual": patterns.fixed,
 }
-# Most economic series are close to a random walk, so those come up more often.
-_BACKGROUND_WEIGHTS = {"random_walk": 4.0, "integrated_arma": 2.0}
+# Most real series are close to a random walk or to plain noise, so those come up more often.
+_BACKGROUND_WEIGHTS = {"random_walk": 6.0, "integrated_arma": 2.0, "white_noise": 2.0, "arma": 1.5}
 _COMMON_PERIODS = {12: 0.29, 4: 0.24, 7: 0.1, 24: 0.06, 52: 0.06, 2: 0.03, 5: 0.02}
 
 

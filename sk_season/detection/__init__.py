@@ -1,0 +1,1 @@
+"""Verdicts, their explanations, and the search for periods."""

@@ -1,0 +1,129 @@
+"""Turn the default forest's probabilities into p-values, with simulated non-seasonal series.
+
+Each sign of seasonality has a score, and three steps make it a p-value:
+
+1. The score is ranked among those of non-seasonal series of the same period and length.
+2. A small second forest, which sees only what a series is like apart from its seasons, says how
+   much more often than usual step 1 raises false alarms on such a background.
+3. The corrected rank is ranked again among all the simulations together, which are enough to
+   resolve very small p-values.
+
+Ranks are handled as surprises: minus the logarithm of the share that scores as high.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import RegularGridInterpolator
+from scipy.special import expit
+from sklearn.ensemble import RandomForestClassifier
+
+from sk_season._typing import FloatArray
+from sk_season.forest._trees import Trees
+
+SMALLEST_PVALUE = 1e-12
+# The surprises at which a shape keeps its scores: shares from 0.999 down to 0.003.
+_SHAPE_SURPRISES = -np.log(expit(np.linspace(6.9, -5.8, 48)))
+_ALARM_LEVEL = 0.04
+# No background makes a p-value smaller than this multiple of its rank.
+_MOST_LENIENT = 0.6
+# The pooled tail is kept down to this many simulations, and extrapolated from those.
+_TAIL_COUNT = 30
+
+
+def summarise(
+    features: NDArray[np.float32], names: Sequence[str], probabilities: FloatArray
+) -> FloatArray:
+    """Each series' "seasonal" and "negative" scores, its period and cycles, and its background."""
+
+    def columns(*wanted: str) -> NDArray[np.float32]:
+        return features[:, [names.index(name) for name in wanted]]
+
+    signs = probabilities[:, [2, 0]]
+    logs, log_none = np.log(signs + 2e-4), np.log(probabilities[:, [1]] + 2e-4)
+    # Evidence for the other sign counts against this one.
+    scores = logs - log_none - np.maximum(logs[:, ::-1] - logs, 0)
+    # Once every tree agrees, only the size of the evidence can tell series apart.
+    evidence = columns("evidence", "innovation_acf_signed") * [1.0, -1.0]
+    scores += signs**8 * np.maximum(evidence - 4, 0) / 2
+    background = [name for name in names if name.startswith("background_")]
+    return np.hstack([scores, columns("period", "n_cycles", "n_obs", *background)])
+
+
+class Calibration:
+    """P-values of the two signs, from what `summarise` gives."""
+
+    def __init__(self, arrays: Mapping[str, NDArray[Any]]) -> None:
+        self.arrays = dict(arrays)
+        self._alarms = Trees(arrays)
+
+    @classmethod
+    def fit(
+        cls, periods: Sequence[int], cycles: Sequence[float], nulls: FloatArray, seed: int
+    ) -> Self:
+        """Learn from the summaries of non-seasonal series, simulated at periods × cycles."""
+        by_shape = np.empty((len(periods), len(cycles), 2, len(_SHAPE_SURPRISES)), np.float32)
+        for row, period in enumerate(periods):
+            of_period = nulls[nulls[:, 2] == period]
+            simulated = np.unique(of_period[:, 3])
+            for column, wanted in enumerate(cycles):
+                # A shape that was too long to simulate borrows from the longest that was not.
+                scores = of_period[of_period[:, 3] == simulated[abs(simulated - wanted).argmin()]]
+                by_shape[row, column] = _quantiles(scores[:, :2], _SHAPE_SURPRISES)
+        arrays = {"periods": np.array(periods), "cycles": np.array(cycles), "by_shape": by_shape}
+        surprises = _surprises_for_shape(arrays, nulls)
+
+        alarms = np.select(list(surprises.T > -np.log(_ALARM_LEVEL)), [0, 1], default=2)
+        forest = RandomForestClassifier(
+            24, min_samples_leaf=400, max_features=0.4, max_samples=0.5, random_state=seed
+        )
+        trees = Trees.from_estimators(forest.fit(nulls[:, 2:], alarms).estimators_)
+        surprises -= _log_alarm_ratios(trees, nulls)
+
+        levels = -np.log(expit(np.linspace(6.9, np.log(_TAIL_COUNT / len(nulls)), 80)))
+        pooled = _quantiles(surprises, levels)
+        excess = np.sort(surprises, axis=0)[-_TAIL_COUNT:].mean(axis=0) - pooled[:, -1]
+        slopes = 1 / np.maximum(excess, 1)
+        return cls({**arrays, **trees.arrays, "levels": levels, "pooled": pooled, "slopes": slopes})
+
+    def pvalues(self, summary: FloatArray) -> FloatArray:
+        """The p-values of "seasonal" and "negative", in shape (n_series, 2)."""
+        surprises = _surprises_for_shape(self.arrays, summary)
+        surprises -= _log_alarm_ratios(self._alarms, summary)
+        levels, pooled, slopes = (self.arrays[name] for name in ("levels", "pooled", "slopes"))
+        for sign in (0, 1):
+            surprises[:, sign] = _surprise(surprises[:, sign], pooled[sign], levels, slopes[sign])
+        return np.maximum(np.exp(-surprises), SMALLEST_PVALUE)
+
+
+def _quantiles(scores: FloatArray, surprises: FloatArray) -> FloatArray:
+    return np.quantile(scores, -np.expm1(-surprises), axis=0).T
+
+
+def _surprise(
+    scores: FloatArray, quantiles: FloatArray, levels: FloatArray, slope: float = 1.0
+) -> FloatArray:
+    """Interpolate between the quantiles; beyond the last, the tail is exponential."""
+    return np.interp(scores, quantiles, levels) + slope * np.maximum(scores - quantiles[-1], 0)
+
+
+def _surprises_for_shape(arrays: Mapping[str, NDArray[Any]], summary: FloatArray) -> FloatArray:
+    axes = [np.log(arrays["periods"]), np.log(arrays["cycles"])]
+    table = RegularGridInterpolator(axes, arrays["by_shape"].astype(np.float64))
+    shapes = np.clip(np.log(summary[:, 2:4]), [a[0] for a in axes], [a[-1] for a in axes])
+    _, firsts, which = np.unique(shapes @ [1, 1j], return_index=True, return_inverse=True)
+    groups = np.split(np.argsort(which), np.cumsum(np.bincount(which)))
+    surprises = np.empty((len(summary), 2))
+    for rows, quantiles in zip(groups, table(shapes[firsts]), strict=False):
+        for sign in (0, 1):
+            surprises[rows, sign] = _surprise(
+                summary[rows, sign], quantiles[sign], _SHAPE_SURPRISES
+            )
+    return surprises
+
+
+def _log_alarm_ratios(alarms: Trees, summary: FloatArray) -> FloatArray:
+    rates = alarms.probabilities(summary[:, 2:].astype(np.float32))[:, :2]
+    return np.log(np.maximum(rates / _ALARM_LEVEL, _MOST_LENIENT))

@@ -1,0 +1,91 @@
+"""The pipeline from raw series to a class."""
+
+from typing import Any
+
+from sklearn.pipeline import Pipeline
+
+from sk_season._validation import check_choice, check_integer
+from sk_season.forest._classifiers import SeriesForest
+from sk_season.transformers._characteristics import SeriesCharacteristics
+from sk_season.transformers._classical import (
+    FriedmanTest,
+    KruskalWallisTest,
+    ModelFTest,
+    QSTest,
+    WelchTest,
+)
+from sk_season.transformers._features import SeasonalFeatures
+from sk_season.transformers._union import SeriesUnion
+from sk_season.transformers._x11 import M7Test, MovingFTest, StableFTest
+
+
+def paper_tests(period: int | None = None, **x11_options: Any) -> list[tuple[str, Any]]:
+    """The eight tests of Cornwall and Chen (2019), by name."""
+    return [
+        ("qs", QSTest(period)),
+        ("stable_f", StableFTest(period, **x11_options)),
+        ("moving_f", MovingFTest(period, **x11_options)),
+        ("m7", M7Test(period, **x11_options)),
+        ("model_f", ModelFTest(period)),
+        ("kruskal", KruskalWallisTest(period)),
+        ("friedman", FriedmanTest(period)),
+        ("welch", WelchTest(period)),
+    ]
+
+
+def _members(features: str, period: int | None) -> list[tuple[str, Any]]:
+    if features == "paper":
+        return [
+            *paper_tests(period),
+            ("characteristics", SeriesCharacteristics(period)),
+            ("seasonal", SeasonalFeatures(period, whitened=False)),
+        ]
+    return [
+        ("qs", QSTest(period, sign="both")),
+        ("stable_f", StableFTest(period, si="moving_average")),
+        ("seasonal", SeasonalFeatures(period)),
+    ]
+
+
+def make_seasonality_pipeline(
+    period: int | None = None, features: str = "default", **forest_params: Any
+) -> Pipeline:
+    """Make an untrained classifier of raw series.
+
+    Parameters
+    ----------
+    period : int, optional
+        Values per cycle. By default it is read from each series' dates.
+    features : {"default", "paper"}, default="default"
+        "default" is what `detect` uses: QS of either sign, the stable F test and
+        `SeasonalFeatures`. It takes any period. "paper" is Cornwall and Chen's set: their eight
+        tests, `SeriesCharacteristics` and the seasonal autocorrelations. It is several times
+        slower, and its three X-11 tests are NaN unless the period is 4 or 12.
+    **forest_params
+        For the ``RandomForestClassifier``; ``min_samples_leaf`` is 5 unless given. ``n_jobs``
+        also spreads the features.
+
+    Returns
+    -------
+    Pipeline
+        Its steps are ``"features"``, a ``FeatureUnion``, and ``"forest"``. A series that cannot be
+        tested is left out of ``fit``; its probabilities are NaN, and its label is "untestable"
+        among text labels or -1 among numbers.
+
+    Examples
+    --------
+    >>> from sk_season import make_seasonality_pipeline, simulate
+    >>> X, y = simulate(400, design="paper", period=12, n_obs=240, random_state=0)
+    >>> model = make_seasonality_pipeline(n_estimators=20, random_state=0).fit(X[:300], y[:300])
+    >>> model.score(X[300:], y[300:]) > 0.7
+    True
+    """
+    check_integer("period", period, 2, optional=True)
+    check_choice("features", features, ("default", "paper"))
+    union = SeriesUnion(
+        _members(features, period),
+        n_jobs=forest_params.get("n_jobs"),
+        verbose_feature_names_out=False,
+    )
+    forest = SeriesForest(**{"min_samples_leaf": 5, **forest_params})
+    return Pipeline([("features", union), ("forest", forest)])

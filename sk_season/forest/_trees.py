@@ -1,0 +1,149 @@
+"""A forest as plain arrays, which outlive any version of scikit-learn."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sk_season._typing import FloatArray, IntArray
+
+# Walks through the trees that are taken at a time: few enough to stay in the processor's cache.
+_WALKS = 2**15
+_STEPS_BETWEEN_SWEEPS = 4
+
+
+class Trees:
+    """Nodes are numbered level by level across the whole forest, the roots first.
+
+    The children of the k-th split are then the k-th pair of nodes after the roots, and need not be
+    stored. ``feature``, ``threshold`` and ``missing_go_to_left`` have an entry for each split;
+    ``leaf_weights`` has the training weight of each class in each leaf.
+    """
+
+    ARRAYS = ("is_split", "feature", "threshold", "missing_go_to_left", "leaf_weights")
+
+    def __init__(self, arrays: Mapping[str, NDArray[Any]]) -> None:
+        self.arrays = {name: arrays[name] for name in self.ARRAYS}
+        self._is_split = is_split = arrays["is_split"]
+        n_nodes, n_splits = len(is_split), int(is_split.sum())
+        self.n_trees = n_nodes - 2 * n_splits
+        # A leaf leads to itself, so that a walk that has ended can safely go on.
+        self._left = np.arange(n_nodes)
+        self._left[is_split] = self.n_trees + 2 * np.arange(n_splits)
+        if self.n_trees < 1 or np.any(self._left[is_split] <= np.flatnonzero(is_split)):
+            raise ValueError("its nodes do not form trees")
+        self._feature = self._for_all_nodes(arrays["feature"], 0)
+        self._threshold = self._for_all_nodes(arrays["threshold"], np.inf)
+        self._missing_go_to_right = self._for_all_nodes(~arrays["missing_go_to_left"], False)
+        self._weights = np.zeros((n_nodes, arrays["leaf_weights"].shape[1]))
+        self._weights[~is_split] = arrays["leaf_weights"]
+        for level in reversed(list(self._levels())):
+            splits = level.start + np.flatnonzero(is_split[level])
+            left = self._left[splits]
+            self._weights[splits] = self._weights[left] + self._weights[left + 1]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.arrays,)
+
+    def _for_all_nodes(self, of_splits: NDArray[Any], of_leaves: Any) -> NDArray[Any]:
+        values = np.full(len(self._is_split), of_leaves, dtype=of_splits.dtype)
+        values[self._is_split] = of_splits
+        return values
+
+    def _levels(self) -> Iterator[slice]:
+        level = slice(0, self.n_trees)
+        while level.stop > level.start:
+            yield level
+            level = slice(level.stop, level.stop + 2 * int(self._is_split[level].sum()))
+
+    @classmethod
+    def from_estimators(cls, estimators: Sequence[Any]) -> Self:
+        """Convert fitted scikit-learn decision trees."""
+        trees = [estimator.tree_ for estimator in estimators]
+        roots = np.cumsum([0] + [tree.node_count for tree in trees[:-1]])
+
+        def joined(name: str) -> NDArray[Any]:
+            return np.concatenate([getattr(tree, name) for tree in trees])
+
+        children = np.column_stack([joined("children_left"), joined("children_right")])
+        is_split = children[:, 0] >= 0
+        children += np.repeat(roots, [tree.node_count for tree in trees])[:, None]
+        levels = [roots]
+        while len(levels[-1]):
+            levels.append(children[levels[-1][is_split[levels[-1]]]].ravel())
+        order = np.concatenate(levels)
+        splits, leaves = order[is_split[order]], order[~is_split[order]]
+        weights = joined("value")[leaves, 0] * joined("weighted_n_node_samples")[leaves, None]
+        return cls(
+            {
+                "is_split": is_split[order],
+                "feature": _compact(joined("feature")[splits]),
+                "threshold": _round_down(joined("threshold")[splits]),
+                "missing_go_to_left": joined("missing_go_to_left")[splits].astype(bool),
+                "leaf_weights": _compact(weights),
+            }
+        )
+
+    @cached_property
+    def _shares(self) -> FloatArray:
+        return self._weights / self._weights.sum(axis=1, keepdims=True)
+
+    def _step(self, X: NDArray[np.float32], starts: IntArray, nodes: IntArray) -> IntArray:
+        """Move each walk down a level; ``starts`` is where its row begins in ``X``."""
+        values = X.take(starts + self._feature.take(nodes))
+        go_right = values > self._threshold.take(nodes)
+        if (missing := np.isnan(values)).any():
+            go_right[missing] = self._missing_go_to_right[nodes[missing]]
+        return self._left.take(nodes) + go_right
+
+    def _leaves(self, X: NDArray[np.float32]) -> IntArray:
+        """The leaf of each row in each tree, in shape (n_trees, n_rows)."""
+        leaves = np.repeat(np.arange(self.n_trees), len(X))
+        walks, nodes = np.arange(len(leaves)), leaves
+        starts = np.tile(np.arange(len(X)) * X.shape[1], self.n_trees)
+        while len(walks):
+            for _ in range(_STEPS_BETWEEN_SWEEPS):
+                nodes = self._step(X, starts, nodes)
+            leaves[walks] = nodes
+            going_on = np.flatnonzero(self._is_split.take(nodes))
+            walks, nodes, starts = walks[going_on], nodes[going_on], starts[going_on]
+        return leaves.reshape(self.n_trees, len(X))
+
+    def probabilities(self, X: NDArray[np.float32]) -> FloatArray:
+        """The mean over the trees of each class's share of the leaf."""
+        sums = np.zeros((len(X), self._weights.shape[1]))
+        n_rows = max(_WALKS // self.n_trees, 1)
+        for first in range(0, len(X), n_rows):
+            leaves = self._leaves(np.ascontiguousarray(X[first : first + n_rows]))
+            sums[first : first + n_rows] = self._shares.take(leaves, axis=0).sum(axis=0)
+        return sums / self.n_trees
+
+    def contributions(self, row: NDArray[np.float32]) -> tuple[FloatArray, FloatArray]:
+        """The class shares at the roots, and how the splits on each feature change them for a row.
+
+        The two add up to the row's probabilities.
+        """
+        nodes = np.arange(self.n_trees)
+        baseline = self._shares[nodes].mean(axis=0)
+        changes = np.zeros((len(row), len(baseline)))
+        while len(nodes := nodes[self._is_split[nodes]]):
+            children = self._step(row, np.zeros_like(nodes), nodes)
+            np.add.at(changes, self._feature[nodes], self._shares[children] - self._shares[nodes])
+            nodes = children
+        return baseline, changes / self.n_trees
+
+
+def _round_down(thresholds: FloatArray) -> NDArray[np.float32]:
+    """The largest float32 at or below each threshold, which splits float32 values the same way."""
+    rounded = thresholds.astype(np.float32)
+    return np.where(rounded > thresholds, np.nextafter(rounded, np.float32(-np.inf)), rounded)
+
+
+def _compact(values: NDArray[Any]) -> NDArray[Any]:
+    """Counts in the smallest integer type; fractional weights as they are."""
+    counts = np.rint(values)
+    if not np.allclose(values, counts, rtol=1e-12, atol=0) or counts.max(initial=0) >= 2**32:
+        return values
+    return counts.astype(np.min_scalar_type(int(counts.max(initial=0))))

@@ -1,0 +1,39 @@
+"""Count a panel's gaps, and cut its series down to their last years."""
+
+import numpy as np
+
+from sk_season._typing import IntArray
+from sk_season.panel._calendar import DAYS_PER_YEAR
+from sk_season.panel._panel import Panel, offsets_of, ragged_range
+from sk_season.panel._values import label_at
+
+# Without dates, these periods are taken for a year.
+_YEARLY_PERIODS = (2, 4, 12, 52, 365)
+
+
+def count_gaps(panel: Panel) -> IntArray:
+    """The number of missing values inside each series."""
+    return np.diff(np.searchsorted(np.flatnonzero(np.isnan(panel._values)), panel._offsets))
+
+
+def last_years_of(panel: Panel, years: float) -> Panel:
+    """The last ``years`` of each series, counted back from its own last value."""
+    periods, lengths, facts = panel.periods, panel.lengths, panel._facts.copy()
+    per_year = DAYS_PER_YEAR / panel.step_days
+    per_year = np.where(np.isnan(per_year) & np.isin(periods, _YEARLY_PERIODS), periods, per_year)
+    unknown = np.isnan(per_year) & (lengths > 1) & (facts["fault"] == 0)
+    if unknown.any():
+        raise ValueError(
+            f"last_years needs to know how long a year is, but series "
+            f"{label_at(panel.ids, int(unknown.argmax()))!r} has no dates. Give it dates, pass a "
+            f"period out of {_YEARLY_PERIODS}, or cut it yourself."
+        )
+    wanted = np.fmin(np.maximum(np.rint(per_year * years), 1), lengths).astype(np.int64)
+    stops = panel._offsets[1:]
+    # A window that opens in a gap begins at its first value.
+    observed = np.append(np.flatnonzero(~np.isnan(panel._values)), len(panel._values))
+    firsts = np.minimum(observed[np.searchsorted(observed, stops - wanted)], stops)
+    facts["position"] += firsts - panel._offsets[:-1]
+    facts["start"][firsts > panel._offsets[:-1]] = np.datetime64("NaT", "us")
+    values = panel._values[ragged_range(firsts, stops - firsts)]
+    return Panel(panel.ids, values, offsets_of(stops - firsts), facts)
