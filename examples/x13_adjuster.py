@@ -28,7 +28,7 @@ def x13(series):
 
 quarters = pd.date_range("2000-01-01", periods=96, freq="QS")
 pattern = np.resize([3, -1, -4, 2], (len(quarters), 1))
-noise = np.random.default_rng(1).normal(0, 5, (len(quarters), 6))
+noise = np.random.default_rng(1).normal(0, 7, (len(quarters), 6))
 parts = pd.DataFrame(100 + pattern + noise, index=quarters, columns=list("abcdef"))
 
 reconciler = ss.Reconciler(adjuster=x13)

@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sk_season._validation import check_integer
 from sk_season.panel._wide import Wide, read_wide
+from sk_season.transformers._base import _callers_stack_level
 
 
 class WideTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -72,8 +73,9 @@ class WideTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 def warn_about(names: pd.Index, total: int, problem: str, category: type[Warning]) -> None:
     """Give one warning that counts the series and names the first few."""
     if len(names):
-        listed = ", ".join(map(repr, names[:5].tolist())) + (", ..." if len(names) > 5 else "")
-        warnings.warn(f"{len(names)} of {total} {problem}: {listed}.", category, stacklevel=4)
+        listed = ", ".join(map(repr, names[:5].tolist())) + " and others" * (len(names) > 5)
+        message = f"{len(names)} of {total} {problem}: {listed}."
+        warnings.warn(message, category, stacklevel=_callers_stack_level())
 
 
 def check_same_periods(names: pd.Index, fitted: Any, found: Any) -> None:

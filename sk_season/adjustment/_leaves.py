@@ -9,6 +9,7 @@ from sk_season._typing import BoolArray, FloatArray
 from sk_season.adjustment._hierarchy import Hierarchy
 from sk_season.panel import fill_gaps
 from sk_season.panel._wide import Grid, Wide
+from sk_season.transformers._base import _callers_stack_level
 
 # A supplied total may differ from its parts by this share of their size, or in logarithms by this.
 TOTAL_TOLERANCE = 1e-6
@@ -76,7 +77,7 @@ def warn_of_totals_among_parts(tree: Hierarchy, values: FloatArray) -> None:
         warnings.warn(
             f"{name!r} equals the sum of the other parts of {parent!r}, which may so be counted "
             f"twice. If it is their total, drop it or rename it {parent!r}.",
-            stacklevel=5,
+            stacklevel=_callers_stack_level(),
         )
 
 

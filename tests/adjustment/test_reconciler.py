@@ -3,6 +3,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
+from sklearn.base import clone
+from sklearn.dummy import DummyClassifier
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 import sk_season as ss
@@ -230,6 +234,34 @@ def test_other_tests_judge_adequacy(hidden_pattern, name, column):
     assert pvalues.min() >= 0.05
 
 
+def test_the_forest_judges_adequacy_by_the_pvalue_of_detect(hidden_pattern, two_levels):
+    parts = hidden_pattern(strength=0.15)
+    with pytest.warns(UserWarning, match="not adequate.*'total'"):
+        Reconciler(two_levels, method="indirect", test="forest").fit(parts)
+    reconciler = clone(Reconciler(two_levels, test=ss.load_pretrained()))
+    nodes = reconciler.fit_transform(parts)
+    assert_adds_up(nodes, two_levels)
+    pvalues = ss.detect(nodes)["pvalue"]
+    assert pvalues.min() >= 0.01
+    assert_allclose(reconciler.report_["pvalue_reconciled"], pvalues, rtol=1e-6)
+    assert_frame_equal(Reconciler(two_levels, test="forest").fit_transform(parts), nodes)
+    assert_frame_equal(reconciler.transform(parts), nodes)
+
+
+@pytest.mark.parametrize("labels", [(0, 1), ("unseasonal", "seasonal")])
+def test_another_classifier_judges_by_its_probability(hidden_pattern, labels):
+    training = [hidden_pattern(seed=9, strength=strength) for strength in (0, 0.6)]
+    classifier = make_pipeline(ss.KruskalWallisTest(), LogisticRegression())
+    classifier.fit(
+        ss.as_panel(pd.concat(training, axis=1, ignore_index=True)), np.repeat(labels, 20)
+    )
+    reconciler = Reconciler(test=classifier, alpha=0.5)
+    nodes = reconciler.fit_transform(hidden_pattern(strength=0.15).assign(closed=0.0))
+    assert reconciler.report_["gamma"].any()
+    assert reconciler.report_["adequate"].all()
+    assert set(classifier.predict(ss.as_panel(nodes.drop(columns="closed")))) == {labels[0]}
+
+
 def test_gaps_stay_gaps_up_the_tree(parts, two_levels):
     parts = parts.drop(parts.index[100]).sample(frac=1, random_state=0)
     parts.loc["2003-04-01", "p6"] = np.nan
@@ -267,6 +299,8 @@ def test_a_constant_leaf_is_adequate_and_a_short_span_is_not(parts):
         ({"alpha": 1}, "alpha must be"),
         ({"test": "kw"}, "test must be"),
         ({"test": ss.OCSBTest()}, "unit roots"),
+        ({"test": LogisticRegression()}, "not been fitted"),
+        ({"test": DummyClassifier().fit([0, 0], ["a", "b"])}, 'needs a class "seasonal"'),
         ({"adjuster": SeasonalAdjuster}, "adjuster must be"),
         ({"adjuster": lambda y: y.iloc[6:]}, "same dates"),
         ({"adjuster": lambda y: y.rolling(12).mean()}, "NaN or infinity for 'total'"),
