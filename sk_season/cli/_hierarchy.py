@@ -1,0 +1,106 @@
+"""Read the file behind --hierarchy into what `Reconciler` takes."""
+
+import json
+from collections import Counter
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sk_season.io._grid import Grid, tidy
+from sk_season.io._options import quote, quote_some
+from sk_season.io._source import load_grids, read_bytes
+from sk_season.io._text import decode
+from sk_season.io._words import squeeze
+
+_CHILD_NAMES = ("child", "children", "node")
+_WEIGHT_NAMES = ("weight", "sign")
+
+
+def read_hierarchy(path: Path, series: Collection[str], notes: list[str]) -> Any:
+    """A dict of parents and children, or a frame of keys indexed by ``series``."""
+    try:
+        data = read_bytes(path)
+        if path.suffix.lower() == ".json" or data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+            return _from_json(decode(data, None, notes))
+        grid = load_grids(path, sheet=None, encoding=None, marks={}, notes=notes)[0]
+        return _from_table(grid, set(series))
+    except ValueError as error:
+        raise ValueError(f"{path.name}: {error}") from None
+
+
+def _from_json(text: str) -> dict[str, Any]:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        for name, count in Counter(tidy(name) for name, _ in pairs).items():
+            if count > 1:
+                raise ValueError(f"{quote(name)} is listed twice in one object.")
+        return {tidy(name): value for name, value in pairs}
+
+    try:
+        families = json.loads(text, object_pairs_hook=without_repeats)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise ValueError(f"The file is not valid JSON: {error}.") from None
+    if not isinstance(families, dict) or not families:
+        raise ValueError('Expected parents and their children, as in {"total": ["a", "b"]}.')
+    # The names of series are text, also where they are codes such as 441.
+    return {
+        parent: [tidy(str(child)) if isinstance(child, str | int) else child for child in children]
+        if isinstance(children, list)
+        else children
+        for parent, children in families.items()
+    }
+
+
+def _from_table(grid: Grid, series: set[str]) -> Any:
+    # A title has one cell.
+    filled = np.count_nonzero(grid.codes, axis=1)
+    rows = np.flatnonzero((filled > 0) & (np.cumsum(filled > 1) > 0))
+    if len(rows) < 2:
+        raise ValueError("Expected a header, such as parent,child, and a row for each child.")
+    names = [squeeze(name) for name in grid.cells.text[grid.codes[rows[0]]]]
+    if "parent" in names:
+        return _from_links(grid, rows[1:], names)
+    header, *body = grid.cells.text[grid.codes[rows]].tolist()
+    table = pd.DataFrame(body)
+    known = table.isin(series).sum()
+    if not known.any() or series.intersection(header):
+        raise ValueError(
+            "Expected a header with the columns parent and child, or one above the names of the "
+            f"series and their groups; found {quote_some(header)}."
+        )
+    return table.set_index(known.idxmax())
+
+
+def _from_links(grid: Grid, rows: np.ndarray, names: list[str]) -> dict[str, dict[str, float]]:
+    others = [column for column, name in enumerate(names) if name not in ("parent", *_WEIGHT_NAMES)]
+    if not others:
+        raise ValueError("There is a column parent, but no column child.")
+    child_column = next((c for c in others if names[c] in _CHILD_NAMES), others[0])
+    weight_columns = [column for column, name in enumerate(names) if name in _WEIGHT_NAMES]
+    families: dict[str, dict[str, float]] = {}
+    for row in rows:
+        parent, child = grid.text(row, names.index("parent")), grid.text(row, child_column)
+        if not child:
+            raise ValueError(f"There is no child in {grid.name_row(row)}.")
+        if child in families.get(parent, ()):
+            raise ValueError(f"{quote(child)} is counted twice under {quote(parent)}.")
+        if parent:
+            weights = [_weight(grid, row, column) for column in weight_columns]
+            families.setdefault(parent, {})[child] = float(np.prod(weights))
+    if not families:
+        raise ValueError("No row names a parent.")
+    return families
+
+
+def _weight(grid: Grid, row: int, column: int) -> float:
+    text, code = grid.text(row, column), grid.codes[row, column]
+    if text in ("", "+", "-"):
+        return -1.0 if text == "-" else 1.0
+    point, comma = grid.cells.point[code], grid.cells.comma[code]
+    if np.isnan(point) and np.isnan(comma):
+        raise ValueError(f"The weight {quote(text)} in {grid.name_row(row)} is not a number.")
+    # Weights have no thousands marks.
+    value = comma if "," in text or np.isnan(point) else point
+    return float(value / 100 if text.endswith("%") else value)

@@ -1,0 +1,80 @@
+"""Write results to files: whole or not at all, and never over an input."""
+
+import json
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+# A spreadsheet that expects semicolons starts a new cell after each.
+_FORMULA_START = re.compile(r"(^|;)(?=[\s\"]*[=+\-@]|[\t\r])")
+
+
+def check_target(
+    option: str, target: Path | None, suffixes: tuple[str, ...], inputs: Iterable[Path | None]
+) -> None:
+    """Refuse, before any work is done, a file that should not or cannot be written."""
+    if target is None:
+        return
+    for source in filter(None, inputs):
+        if target.exists() and source.exists() and target.samefile(source):
+            raise ValueError(f"{option} {target} would overwrite an input. Choose another name.")
+    if target.suffix.lower() not in suffixes:
+        raise ValueError(f"{option} must end in {' or '.join(suffixes)}; got {target}.")
+    if target.exists() and not target.is_file():
+        raise ValueError(f"{option} {target} exists and is not an ordinary file.")
+    folder = target.resolve().parent
+    if not folder.is_dir():
+        raise ValueError(f"{option} {target}: there is no folder {target.parent}.")
+    if not os.access(folder, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
+        raise ValueError(f"{option} {target}: no permission to write there.")
+
+
+def write_files(contents: Mapping[Path, str]) -> None:
+    """Write each text beside its target, and move them into place only when all are complete."""
+    drafts = {}
+    try:
+        for target, text in contents.items():
+            final = target.resolve()
+            drafts[final] = draft = final.with_name(f".sk-season-{secrets.token_hex(6)}.tmp")
+            try:
+                draft.write_text(text, encoding="utf-8", newline="")
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, str(target)) from None
+            if final.exists():
+                shutil.copymode(final, draft)
+        for final, draft in drafts.items():
+            draft.replace(final)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def serialise(frame: pd.DataFrame, target: Path) -> str:
+    """``frame`` with its index as CSV, or as a JSON list of rows, according to the suffix."""
+    label = str(frame.index.name)
+    while label in frame.columns:
+        label = f"_{label}"
+    index = frame.index.astype(str)
+    if target.suffix.lower() == ".json":
+        cells = frame.astype(object).where(frame.notna() & ~frame.isin([np.inf, -np.inf]), None)
+        rows = (
+            json.dumps(
+                {label: key} | dict(zip(frame.columns, row, strict=True)), ensure_ascii=False
+            )
+            for key, row in zip(index, cells.to_numpy().tolist(), strict=True)
+        )
+        return "[\n" + ",\n".join(rows) + "\n]\n"
+    texts = frame.select_dtypes(exclude=["number", "bool"]).map(_as_text, na_action="ignore")
+    safe = frame.assign(**texts).set_axis(index.map(_as_text)).rename(columns=_as_text)
+    return safe.to_csv(index_label=label, lineterminator="\n")
+
+
+def _as_text(cell: object) -> str:
+    """Keep a spreadsheet from running a name as a formula."""
+    return _FORMULA_START.sub(r"\1'", str(cell))

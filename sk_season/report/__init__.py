@@ -1,0 +1,1 @@
+"""The page that ``sk-season detect --report`` writes. Internal."""
