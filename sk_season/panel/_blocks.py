@@ -15,6 +15,7 @@ from sk_season.panel._values import label_at
 MIN_CYCLES = 3
 # Variation below this, in values scaled to about 1, is floating-point rounding.
 ROUNDING = 1e-14
+_FLOAT32_ROUNDING = 2.0**-22
 # Values per block: small enough for a block's temporary arrays to stay in the processor's cache.
 _BLOCK_SIZE = 2**16
 
@@ -80,12 +81,19 @@ class Block:
         def compute() -> FloatArray:
             differences = np.diff(self.values, order, axis=1)
             # Three values rule out most rows without a pass over all of them.
-            rows = np.flatnonzero(np.ptp(differences[:, :3], axis=1) <= ROUNDING)
+            rows = np.flatnonzero(np.ptp(differences[:, :3], axis=1) <= _FLOAT32_ROUNDING)
             if len(rows):
-                differences[rows[np.ptp(differences[rows], axis=1) <= ROUNDING]] = 0
+                rounding = _rounding_of(self.values[rows])
+                differences[rows[np.ptp(differences[rows], axis=1) <= rounding]] = 0
             return differences
 
         return self.shared(("differences", order), compute) if order else self.values
+
+
+def _rounding_of(values: FloatArray) -> FloatArray:
+    """Each row's rounding error: coarser if, but for filled gaps, it was stored as float32."""
+    was_float32 = np.mean(values != values.astype(np.float32), axis=1) <= MAX_GAP_SHARE
+    return np.where(was_float32, _FLOAT32_ROUNDING, ROUNDING)
 
 
 def _scale(values: FloatArray, largest: FloatArray) -> FloatArray:

@@ -28,7 +28,7 @@ from sk_season.panel import (
 from sk_season.transformers._null import simulated_pvalues
 
 Obstacle = tuple[str, BoolArray | bool]
-_LIBRARIES = ("sk_season", "sklearn", "joblib")
+_LIBRARIES = ("sk_season", "sklearn", "sktime", "joblib")
 
 
 class UntestableSeriesWarning(UserWarning):

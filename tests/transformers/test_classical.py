@@ -155,6 +155,15 @@ def test_noiseless_series(kind):
     assert pattern[1] < 1e-10
 
 
+@pytest.mark.parametrize("kind", TESTS)
+def test_the_rounding_of_a_float32_line_is_no_season(kind):
+    steps = np.arange(120, dtype=np.float32)
+    lines = np.array([steps / 12, 0.1 * steps + 3, np.where(steps == 50, np.nan, 7 - steps / 3)])
+    assert_array_equal(kind(12).transform(lines), [[0, 1]] * 3)
+    faint = [1 + 1e-9 * (np.arange(120) % 12), 1e6 + np.arange(120) % 12 // 6]
+    assert np.all(kind(12).transform(faint)[:, 1] < 1e-6)
+
+
 @pytest.mark.parametrize(
     ("test", "error", "message"),
     [
