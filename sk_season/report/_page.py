@@ -40,7 +40,7 @@ def choose_for_figures(results: pd.DataFrame, alpha: float, limit: int) -> list[
     if len(testable) <= limit:
         return list(testable.index)
     smaller = testable[["pvalue", "pvalue_negative"]].min(axis=1).clip(lower=1e-300)
-    ranked = testable.sort_values("probability", ascending=False, kind="stable")
+    ranked = testable.iloc[np.argsort(smaller.to_numpy(), kind="stable")]
     queues = [
         np.log(smaller / alpha).abs().sort_values(kind="stable").index,
         ranked.index[ranked["verdict"] == "seasonal"],

@@ -1,6 +1,6 @@
 "use strict";
 // Every row is in the page, so it reads without scripts. Only one page of rows stays attached.
-const PAGE = 200;
+const PAGE = 200; // also in report.css
 const byId = (id) => document.getElementById(id);
 const body = document.querySelector("tbody");
 const headings = [...document.querySelectorAll("thead th")];
