@@ -13,7 +13,9 @@ VARIANCE_FLOOR = 1e-16
 
 def season_counts(length: int, period: int) -> IntArray:
     """Number of values in each season."""
-    return length // period + (np.arange(period) < length % period)
+    counts = np.empty(period, dtype=np.int64)
+    counts[:], counts[: length % period] = length // period, length // period + 1
+    return counts
 
 
 def season_sums(values: FloatArray, period: int) -> FloatArray:
@@ -21,7 +23,8 @@ def season_sums(values: FloatArray, period: int) -> FloatArray:
     cycles, rest = divmod(values.shape[1], period)
     whole = values[:, : cycles * period].reshape(len(values), cycles, period)
     sums = np.einsum("icj->ij", whole)
-    sums[:, :rest] += values[:, cycles * period :]
+    if rest:
+        sums[:, :rest] += values[:, cycles * period :]
     return sums
 
 
@@ -32,7 +35,8 @@ def season_means(values: FloatArray, period: int) -> FloatArray:
 
 def repeat_pattern(pattern: FloatArray, length: int) -> FloatArray:
     """Repeat one cycle per row up to ``length`` values."""
-    return np.tile(pattern, -(-length // pattern.shape[1]))[:, :length]
+    (n_series, period), cycles = pattern.shape, -(-length // pattern.shape[1])
+    return pattern.repeat(cycles, axis=0).reshape(n_series, cycles * period)[:, :length]
 
 
 def remove_season_means(values: FloatArray, period: int) -> FloatArray:

@@ -10,14 +10,14 @@ from sk_season._typing import FloatArray
 
 def centre(values: FloatArray) -> FloatArray:
     """Remove each row's mean."""
-    return values - values.mean(axis=-1, keepdims=True)
+    return values - np.add.reduce(values, axis=-1, keepdims=True) / values.shape[-1]
 
 
 def lagged_products(values: FloatArray, lags: Iterable[int]) -> FloatArray:
     """Sum x(t)·x(t-k) for each lag k; 0 where k reaches past the series."""
     length = values.shape[1]
     sums = [np.vecdot(values[:, lag:], values[:, : max(length - lag, 0)]) for lag in lags]
-    return np.stack(sums, axis=1)
+    return np.array(sums).T.copy()
 
 
 def autocorrelations(values: FloatArray, lags: Iterable[int]) -> FloatArray:

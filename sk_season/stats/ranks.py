@@ -12,14 +12,15 @@ from sk_season.stats.anova import between_seasons, floored_ratio
 def _doubled_ranks(values: FloatArray, tolerance: FloatArray | float) -> IntArray:
     """Twice the 0-based average rank within each row, which is an integer even with ties."""
     n_rows, length = values.shape
-    order = np.argsort(values, axis=1)
-    order += np.arange(n_rows)[:, None] * length
-    ordered = np.ravel(values)[order]
-    opens_group = np.ones(values.shape, dtype=bool)
-    opens_group[:, 1:] = ordered[:, 1:] - ordered[:, :-1] > tolerance
+    order = values.argsort(axis=1)
+    order += np.arange(0, n_rows * length, length)[:, None]
+    ordered = values.take(order)
+    opens_group = np.empty(values.shape, dtype=bool)
+    opens_group[:, 0] = True
+    np.greater(ordered[:, 1:] - ordered[:, :-1], tolerance, out=opens_group[:, 1:])
     doubled = np.empty(values.size, dtype=np.int64)
     if opens_group.all():
-        doubled[order] = 2 * np.arange(length)
+        doubled[order] = np.arange(0, 2 * length, 2)
     else:
         firsts = np.flatnonzero(opens_group)
         sizes = np.diff(firsts, append=values.size)
@@ -39,7 +40,7 @@ def _score_table(length: int) -> FloatArray:
 
 def normal_scores(values: FloatArray, tolerance: FloatArray | float = 0.0) -> FloatArray:
     """Blom's normal scores within each row. Neighbours within ``tolerance`` count as tied."""
-    return _score_table(values.shape[1])[_doubled_ranks(values, tolerance)]
+    return _score_table(values.shape[1]).take(_doubled_ranks(values, tolerance))
 
 
 def kruskal_wallis(values: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
