@@ -30,7 +30,9 @@ def seasonal_irregular(block: Block, si: str, multiplicative: bool) -> tuple[Flo
             first_season = (first_season + period // 2) % period
         # What is left of a straight line is rounding or an end effect, and would be tested.
         is_line = np.ptp(block.differences(1), axis=1) <= ROUNDING
-        return np.where(is_line[:, None], float(multiplicative), ratios), first_season
+        # A parabola leaves a constant, and so does steady growth once its trend is divided out.
+        is_flat = is_line | (np.ptp(ratios, axis=1) <= ROUNDING)
+        return np.where(is_flat[:, None], float(multiplicative), ratios), first_season
 
     return block.shared(("seasonal_irregular", si, multiplicative), compute)
 

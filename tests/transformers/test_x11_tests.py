@@ -49,6 +49,14 @@ def test_a_straight_line_is_not_seasonal():
     assert_array_equal(M7Test(12).transform([3 + 0.1 * np.arange(120)])[0], [3, 1])
 
 
+@pytest.mark.parametrize("unit", [1, 0.3, 1e150])
+def test_a_constant_left_by_the_moving_average_is_not_tested(unit):
+    steps = np.arange(120)
+    for mode, values in [("additive", 0.1 * steps**2), ("multiplicative", 1.01**steps)]:
+        test = StableFTest(12, mode=mode, si="moving_average")
+        assert_array_equal(test.transform([unit * values])[0], [0, 1])
+
+
 @pytest.mark.parametrize(
     ("test", "reason"),
     [(M7Test(7), "needs period 4 or 12"), (M7Test(4, mode="multiplicative"), "positive values")],
