@@ -17,5 +17,5 @@ temperature = table.loc["1990":, "elnino"].rename("Sea temperature off Peru, °C
 
 figure = plot_diagnostics(temperature)
 target = sys.argv[1] if len(sys.argv) > 1 else Path(tempfile.gettempdir(), "diagnostics.png")
-figure.savefig(target, dpi=100)
+figure.savefig(target, dpi=80)
 print(f"{figure.get_suptitle()}\nSaved as {target}")

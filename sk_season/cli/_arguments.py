@@ -38,7 +38,8 @@ def _number(kind: type, accepts: Callable[[Any], bool], wanted: str) -> Callable
 
 
 def _at_least(minimum: int) -> Callable[[str], Any]:
-    return _number(int, lambda value: value >= minimum, f"a whole number from {minimum} up")
+    wanted = f"a whole number from {minimum} to a billion"
+    return _number(int, lambda value: minimum <= value <= 10**9, wanted)
 
 
 def build_parser() -> argparse.ArgumentParser:
