@@ -121,6 +121,13 @@ def test_few_non_seasonal_series_get_a_period(period, length):
     assert share_equal(search_panel(as_panel(values)), []) >= 0.97
 
 
+def test_shocks_that_reverse_are_no_season_but_a_square_wave_is():
+    reversing = lfilter([1], [1, *[0] * 11, 0.9], noise(100, 240)).cumsum(axis=1)
+    assert share_equal(search_panel(as_panel(reversing)), []) >= 0.9
+    square = 8 * (np.arange(240) % 24 < 12) + noise(100, 240)
+    assert share_equal(search_panel(as_panel(square)), [24]) >= 0.95
+
+
 def test_stochastic_cycles_have_no_period():
     cycles = [
         lfilter([1], [1, -2 * 0.93 * np.cos(2 * np.pi / wavelength), 0.93**2], shocks)[100:]
@@ -143,6 +150,13 @@ def test_noiseless_trends_and_single_events_have_no_period(length):
     curves = [0 * time, 0.1 * time + 5, time**2, 1.05**time, np.sqrt(time), 0.5**time]
     events = [time == 0, time == length // 2, time == length - 1, time > length // 2]
     assert not any(search_panel(as_panel(np.array(curves + events, dtype=float))))
+
+
+def test_single_precision_rounding_is_no_season():
+    time = np.arange(240)
+    lines = np.array([0.1 * time + 3, time / 12, 1e6 - time / 7], dtype=np.float32)
+    assert not any(search_panel(as_panel(lines)))
+    assert find_periods((0.1 * time + 0.01 * sine(12, 240)).astype(np.float32)) == [12]
 
 
 def test_a_season_out_of_reach_is_not_replaced_by_a_harmonic():

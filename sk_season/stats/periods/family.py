@@ -25,6 +25,8 @@ _TO_SPLIT, _TO_KEEP = 8.0, 5.0
 _SLIGHT = 3.0
 # Evidence that lines are sharp beyond doubt.
 _SHARP = 14.0
+# Standard errors by which residuals must reverse for that to count.
+_REVERSAL = 3.5
 
 
 def _is_week(period: int, day: int) -> bool:
@@ -135,8 +137,11 @@ def is_negative(lines: Lines, costs: FloatArray) -> BoolArray:
         return np.zeros(len(lines.power), dtype=bool)
     odd, even = lines.power[:, ::2], lines.power[:, 1::2]
     reverses = odd.mean(axis=1) > 2 * _TOWERS * even.mean(axis=1)
-    is_wave = odd.max(axis=1) > 0.9 * odd.sum(axis=1)
-    return reverses & ~is_wave & (lines.pooled(lines.harmonics % 2 == 1) < _SHARP)
+    tallest, total = odd.max(axis=1), odd.sum(axis=1)
+    is_blunt = (tallest <= 0.9 * total) & (lines.pooled(lines.harmonics % 2 == 1) < _SHARP)
+    # Shocks that take long to die away look sharp, but they reverse in the residuals as well.
+    goes_on = (tallest <= 0.7 * total) & (lines.reversal() > _REVERSAL)
+    return reverses & (is_blunt | goes_on)
 
 
 def absorbed(changes: FloatArray, found: tuple[int, ...]) -> IntArray:

@@ -59,7 +59,8 @@ class Lines:
         pattern = season_means(whitened, period)
         self.power = harmonic_power(pattern) / (1 / season_counts(length, period)).sum()
 
-        around = np.abs(rfft(whitened - repeat_pattern(pattern, length))) ** 2 / length
+        self.residuals = whitened - repeat_pattern(pattern, length)
+        around = np.abs(rfft(self.residuals)) ** 2 / length
         reach = int(np.clip(self.cycles / 8, 4, 12))
         bins = np.rint(self.harmonics * self.cycles).astype(int)[:, None] + np.arange(
             -reach, reach + 1
@@ -85,6 +86,12 @@ class Lines:
         tail = (shape - 1) * np.log(np.maximum(total, 1)) - total - gammaln(shape)
         evidence = -np.where(pvalue > 1e-290, np.log(np.maximum(pvalue, 1e-290)), tail)
         return (evidence - shape_costs(2 * totals.shape[1] + 1)).max(axis=1)
+
+    def reversal(self) -> FloatArray:
+        """By how many standard errors the residuals correlate negatively half a cycle apart."""
+        lag, residuals = self.period // 2, self.residuals
+        products = np.vecdot(residuals[:, lag:], residuals[:, :-lag])
+        return -products / (np.vecdot(residuals, residuals) + 1e-9) * np.sqrt(residuals.shape[1])
 
     def apart_from(self, found: tuple[int, ...]) -> BoolArray:
         """Which harmonics the series is long enough to tell from all those of ``found``."""

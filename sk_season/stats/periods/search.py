@@ -133,6 +133,9 @@ def search_periods(
     longest = (values.shape[1] - 1) // 2
     size = np.abs(values).max(axis=1, keepdims=True)
     changes = np.diff(values / np.where(size > 0, size, 1), axis=1)
+    # Rounding errors can repeat, and are larger in values that were once single precision.
+    is_single = (values.astype(np.float32) == values).all(axis=1)
+    rounding = np.where(is_single, np.finfo(np.float32).eps, ROUNDING)
     periods = np.zeros((len(values), _MAX_SEASONS), dtype=np.int64)
     pvalues = np.ones(len(values))
 
@@ -149,7 +152,7 @@ def search_periods(
             periods[rows] = 0
             count = sum(period <= limit for period in found)
             periods[rows, :count] = np.array(found)[np.argsort(-variances[:, :count], axis=1)]
-        varies = residuals.std(axis=1) > ROUNDING + 1e-6 * changes[rows].std(axis=1)
+        varies = residuals.std(axis=1) > rounding[rows] + 1e-6 * changes[rows].std(axis=1)
         if len(found) == _MAX_SEASONS or not varies.any():
             continue
         rows = rows[varies]
