@@ -14,11 +14,16 @@ from scipy.signal import lfilter
 from sktime.param_est.seasonality import SeasonalityACF
 
 import sk_season as ss
-from sk_season.detection._periods import search_panel
+from sk_season.detection._periods import search
 
 
 def cases(name, series, periods):
     return pd.DataFrame({"set": name, "series": list(series), "period": periods})
+
+
+def simulated(rng, n_series, period, n_obs, label):
+    options = {"period": period, "n_obs": n_obs, "labels": label, "return_details": True}
+    return ss.simulate(n_series, random_state=rng, **options)
 
 
 def real_cases(folder, quick):
@@ -34,26 +39,19 @@ def real_cases(folder, quick):
     yield cases("periods_cran82", series, groups["period"].first().round().to_numpy())
 
 
-def seasonal_cases(rng, n_series):
-    """Periods from 5 to 60 and 4 to 12 cycles, by the pattern's size over the noise's."""
-    for period in range(5, 61):
+def seasonal_cases(rng, n_series, periods):
+    """The realistic design with 4 to 12 cycles, by the pattern's size over the noise's."""
+    for period in periods:
         n_obs = max(int(period * rng.uniform(4, 12)), 60)
-        panel, _, details = ss.simulate(
-            n_series,
-            random_state=rng,
-            period=period,
-            n_obs=n_obs,
-            labels="seasonal",
-            return_details=True,
-        )
+        panel, _, details = simulated(rng, n_series, period, n_obs, "seasonal")
         names = ["under half the noise", "half the noise to equal", "larger than the noise"]
         size = pd.cut(details["strength"], [0, 0.5, 1, np.inf], labels=names)
         yield cases("realistic, " + size.astype(object), panel, period).dropna()
 
 
-def plain_cases(rng, n_series):
-    """The same periods and cycles: five shapes on four kinds of noise, by size over the shocks'."""
-    for period in range(5, 61):
+def plain_cases(rng, n_series, periods):
+    """Five shapes on four kinds of noise, by size over the shocks'."""
+    for period in periods:
         n_obs, angles = int(period * rng.uniform(4, 12)), np.arange(period) * 2 * np.pi / period
         for size in np.repeat([1, 2, 4], n_series):
             waves = np.sin(np.outer([1, 2, 3], angles) + rng.uniform(0, 2 * np.pi, (3, 1)))
@@ -73,14 +71,7 @@ def non_seasonal_cases(rng, n_series):
     ]
     yield cases("non-seasonal", np.array(cycles)[:, 100:], 1).assign(kind="AR(2) cycle")
     for period, n_obs in [(4, 24), (4, 60), (12, 120), (7, 200), (12, 360), (24, 720)]:
-        panel, _, details = ss.simulate(
-            n_series,
-            random_state=rng,
-            period=period,
-            n_obs=n_obs,
-            labels="none",
-            return_details=True,
-        )
+        panel, _, details = simulated(rng, n_series, period, n_obs, "none")
         yield cases("non-seasonal", panel, 1).assign(kind=details["kind"])
 
 
@@ -96,18 +87,19 @@ def main():
     parser.add_argument("--quick", action="store_true", help="use few series")
     arguments = parser.parse_args()
     rng = np.random.default_rng(2019)
+    periods = range(5, 61, 5 if arguments.quick else 1)
     parts = [
         *real_cases(arguments.data, arguments.quick),
-        *seasonal_cases(rng, 3 if arguments.quick else 100),
-        *plain_cases(rng, 1 if arguments.quick else 20),
+        *seasonal_cases(rng, 3 if arguments.quick else 100, periods),
+        *plain_cases(rng, 1 if arguments.quick else 20, periods),
         *non_seasonal_cases(rng, 30 if arguments.quick else 2000),
     ]
     table = pd.concat(parts, ignore_index=True)
-    # search_panel is find_periods for many series at once.
-    found = search_panel(ss.as_panel(table["series"].tolist()))
+    # search is find_periods for many series at once.
+    found = search(ss.as_panel(table["series"].tolist())).periods
     table["find_periods"] = [periods[0] if periods else 1 for periods in found] == table["period"]
     # The peer is slow, so it sees at most 400 series of each set.
-    sample = table.sample(frac=1, random_state=0).groupby("set").head(400)
+    sample = table.sample(frac=1, random_state=0).groupby("set").head(5 if arguments.quick else 400)
     table["SeasonalityACF"] = (sample["series"].map(peer_period) == sample["period"]).astype(float)
 
     by_set = table.groupby("set")

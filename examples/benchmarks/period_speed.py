@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import sk_season as ss
-from sk_season.detection._periods import search_panel
+from sk_season.detection._periods import search
 
 
 def milliseconds(function, argument, repeats):
@@ -50,7 +50,7 @@ def main():
     row = rows[f"each of {count} series of 360"] = {}
     for name, periods in seasons.items():
         panel = ss.as_panel(with_seasons(rng, (count, 360), periods))
-        row[name] = milliseconds(search_panel, panel, 1) / count
+        row[name] = milliseconds(search, panel, 1) / count
     row["characteristics"] = milliseconds(describe, panel, 1) / count
     print(f"Milliseconds of CPU time\n{pd.DataFrame(rows).T.round(2).to_string()}")
 

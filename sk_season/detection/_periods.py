@@ -62,11 +62,6 @@ def search(
     return result
 
 
-def search_panel(panel: Panel, max_period: int | None = None) -> list[list[int]]:
-    """`find_periods` for every series, with an empty list for one that cannot be searched."""
-    return search(panel, max_period).periods
-
-
 def find_periods(y: Any, max_period: int | None = None, *, alpha: float = ALPHA) -> list[int]:
     """Find the seasonal periods of one series.
 

@@ -9,7 +9,7 @@ from sktime.datasets import load_airline
 from statsmodels.datasets import co2, elnino, sunspots
 
 from sk_season import as_panel, find_periods
-from sk_season.detection._periods import calendar_periods, search, search_panel
+from sk_season.detection._periods import calendar_periods, search
 from sk_season.simulation.backgrounds import BACKGROUNDS
 from sk_season.simulation.canvas import Canvas
 from sk_season.simulation.realistic import simulate_realistic
@@ -26,6 +26,10 @@ def sine(period, length):
 
 def noise(*shape):
     return np.random.default_rng(shape).normal(size=shape)
+
+
+def periods_of(data):
+    return search(as_panel(data)).periods
 
 
 def share_equal(found, expected):
@@ -47,7 +51,7 @@ def test_noiseless_patterns_give_the_fundamental_alone(period, cycles):
     time = np.arange(int(cycles * period))
     season = time % period
     patterns = [sine(period, len(time)), season, season == 1, noise(period)[season] + 0.2 * time]
-    assert search_panel(as_panel(np.array(patterns, dtype=float))) == [[period]] * 4
+    assert periods_of(np.array(patterns, dtype=float)) == [[period]] * 4
 
 
 @pytest.mark.parametrize("period", [5, 12, 17, 30, 59])
@@ -62,7 +66,7 @@ def test_noisy_patterns(period, kind):
     values = 2 * table.reshape(30, -1) + 0.5 * noise(30, cycles * period).cumsum(axis=1)
     if kind == "multiplicative":
         values = np.exp(0.03 * values + np.linspace(0, 3, cycles * period))
-    assert share_equal(search_panel(as_panel(values)), [period]) >= 0.9
+    assert share_equal(periods_of(values), [period]) >= 0.9
 
 
 def test_a_strong_harmonic_is_not_the_period():
@@ -83,7 +87,7 @@ def test_two_seasons_come_in_order_of_their_swing(short, long, length, spread):
 def test_a_short_season_is_not_rounded_up_to_a_calendar_period():
     for period in (2, 3, 6):
         values = 3 * sine(period, 120) / sine(period, 120).std() + noise(100, 120)
-        assert share_equal(search_panel(as_panel(values)), [period]) >= 0.9
+        assert share_equal(periods_of(values), [period]) >= 0.9
 
 
 @pytest.mark.parametrize("weeks", [4, 12])
@@ -91,7 +95,7 @@ def test_a_quiet_weekend_adds_the_week_to_the_day(weeks):
     length = 336 * weeks
     weekend = np.where(np.arange(length) % 336 >= 240, 0.8, 1)
     days = [np.roll(10 + 3 * sine(48, length) + sine(24, length), shift) for shift in range(20)]
-    found = search_panel(as_panel(days * weekend + 0.5 * noise(20, length)))
+    found = periods_of(days * weekend + 0.5 * noise(20, length))
     assert share_equal(found, [48, 336]) >= 0.95
 
 
@@ -102,7 +106,7 @@ def test_a_slow_week_in_minutes():
 
 def test_a_drifting_season_brings_no_second_one():
     values = (2 * noise(40, 1, 12) + 0.3 * noise(40, 50, 12).cumsum(axis=1)).reshape(40, -1)
-    assert share_equal(search_panel(as_panel(values + noise(40, 600))), [12]) >= 0.95
+    assert share_equal(periods_of(values + noise(40, 600)), [12]) >= 0.95
 
 
 def test_trading_days_are_not_a_season():
@@ -118,14 +122,20 @@ def test_few_non_seasonal_series_get_a_period(period, length):
     kinds = [kind for kind in BACKGROUNDS if kind != "business_cycle"]
     canvas = Canvas(np.random.default_rng(length), 1200, length, period)
     values, _ = simulate_realistic(canvas, ["none"], kinds)
-    assert share_equal(search_panel(as_panel(values)), []) >= 0.97
+    assert share_equal(periods_of(values), []) >= 0.97
 
 
 def test_shocks_that_reverse_are_no_season_but_a_square_wave_is():
     reversing = lfilter([1], [1, *[0] * 11, 0.9], noise(100, 240)).cumsum(axis=1)
-    assert share_equal(search_panel(as_panel(reversing)), []) >= 0.9
+    assert share_equal(periods_of(reversing), []) >= 0.9
     square = 8 * (np.arange(240) % 24 < 12) + noise(100, 240)
-    assert share_equal(search_panel(as_panel(square)), [24]) >= 0.95
+    assert share_equal(periods_of(square), [24]) >= 0.95
+
+
+def test_rare_events_have_a_period_only_if_they_keep_to_one():
+    by_chance = (noise(1000, 120) > 1.3) * np.exp(0.5 * noise(1000, 121)[:, 1:])
+    assert share_equal(periods_of(by_chance), []) >= 0.97
+    assert share_equal(periods_of(by_chance[:100] + 2 * (np.arange(120) % 15 == 3)), [15]) >= 0.9
 
 
 def test_stochastic_cycles_have_no_period():
@@ -133,7 +143,7 @@ def test_stochastic_cycles_have_no_period():
         lfilter([1], [1, -2 * 0.93 * np.cos(2 * np.pi / wavelength), 0.93**2], shocks)[100:]
         for wavelength, shocks in zip(np.linspace(8, 80, 400), noise(400, 400), strict=True)
     ]
-    assert share_equal(search_panel(as_panel(cycles)), []) >= 0.97
+    assert share_equal(periods_of(cycles), []) >= 0.97
 
 
 @pytest.mark.parametrize("alpha", [0.01, 0.1])
@@ -149,13 +159,13 @@ def test_noiseless_trends_and_single_events_have_no_period(length):
     time = np.arange(length)
     curves = [0 * time, 0.1 * time + 5, time**2, 1.05**time, np.sqrt(time), 0.5**time]
     events = [time == 0, time == length // 2, time == length - 1, time > length // 2]
-    assert not any(search_panel(as_panel(np.array(curves + events, dtype=float))))
+    assert not any(periods_of(np.array(curves + events, dtype=float)))
 
 
 def test_single_precision_rounding_is_no_season():
     time = np.arange(240)
     lines = np.array([0.1 * time + 3, time / 12, 1e6 - time / 7], dtype=np.float32)
-    assert not any(search_panel(as_panel(lines)))
+    assert not any(periods_of(lines))
     assert find_periods((0.1 * time + 0.01 * sine(12, 240)).astype(np.float32)) == [12]
 
 
@@ -170,10 +180,10 @@ def test_a_season_out_of_reach_is_not_replaced_by_a_harmonic():
 def test_units_and_company_do_not_matter():
     canvas = Canvas(np.random.default_rng(0), 300, 96, 12)
     values, _ = simulate_realistic(canvas, ["none", "seasonal"])
-    found = search_panel(as_panel(values))
+    found = periods_of(values)
     assert 30 < sum(map(bool, found)) < 200
     for changed in (values * 1e-200, values * -3.7e150, 1.8 * values + 32):
-        assert search_panel(as_panel(changed)) == found
+        assert periods_of(changed) == found
     assert [find_periods(row) for row in values[:30]] == found[:30]
 
 
@@ -197,8 +207,8 @@ def test_dates_suggest_periods(frequency, expected):
 def test_dates_help_with_a_faint_season_but_do_not_hide_another():
     days = pd.bdate_range("2020-01-06", periods=200)
     values = noise(200, 200) + 0.45 * sine(5, 200)
-    dated = share_equal(search_panel(as_panel(pd.DataFrame(values.T, days))), [5])
-    assert dated > share_equal(search_panel(as_panel(values)), [5]) + 0.15
+    dated = share_equal(periods_of(pd.DataFrame(values.T, days)), [5])
+    assert dated > share_equal(periods_of(values), [5]) + 0.15
     assert find_periods(pd.Series(values[0] + 3 * sine(18, 200), days))[0] == 18
 
 

@@ -66,10 +66,12 @@ def _next_season(
     """Each row's leading period, or 0 if it has too little evidence; and that evidence."""
     for period in found:
         changes = flatten_blur(changes, period)
+    # Where little moves, a few events line up by chance more often than an F test allows.
+    still = np.mean(np.abs(changes - np.median(changes, axis=1, keepdims=True)) < ROUNDING, axis=1)
     changes = tame(changes)
     leader = find_leader(changes, costs)
     # The period 4 has a second test below, which gets most of its share of the level.
-    evidence = leader.evidence - (leader.periods == QUARTERS) * (not found)
+    evidence = leader.evidence / (1 + still) - (leader.periods == QUARTERS) * (not found)
     seasons = np.zeros(len(changes), dtype=np.int64)
 
     def sharpness(lines: Lines) -> FloatArray:
