@@ -91,7 +91,7 @@ def training_set(
 ) -> tuple[NDArray[np.float32], NDArray[Any]]:
     """The features and labels of simulated series, which are made and dropped chunk by chunk."""
     features = np.empty((n_series, len(model[0].get_feature_names_out())), dtype=np.float32)
-    sizes = [(size,) for size in _chunk_sizes(n_series)]
+    sizes = [(size,) for size in _chunk_sizes(n_series, _CHUNK)]
     chunks = _run("simulating", partial(_training_chunk, model, design, kinds, seed), sizes, n_jobs)
     labels = []
     for first, (columns, chunk_labels) in zip(range(0, n_series, _CHUNK), chunks, strict=True):
@@ -100,7 +100,7 @@ def training_set(
     return features, np.concatenate(labels)
 
 
-def _chunk_sizes(n_series: int, chunk: int = _CHUNK) -> list[int]:
+def _chunk_sizes(n_series: int, chunk: int) -> list[int]:
     return [min(chunk, n_series - done) for done in range(0, n_series, chunk)]
 
 

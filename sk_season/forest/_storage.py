@@ -228,8 +228,11 @@ def _pipeline(header: dict[str, Any], trees: Trees, calibration: Calibration | N
         }
         members.append((member["name"], kind(**parameters)))
     union = _union(members)
-    if changed := set(union.get_feature_names_out()) ^ set(header["features"]):
-        raise ValueError(f"The model's features are not what its transformers give: {changed}.")
+    if (names := union.get_feature_names_out().tolist()) != header["features"]:
+        raise ValueError(
+            f"The model's features are not what its transformers give: it was trained on "
+            f"{header['features']}, and they give {names}."
+        )
     classes, importances = np.array(header["classes"]), np.array(header["importances"])
     forest = StoredForest._of(trees, classes, header["features"], importances, header["recipe"])
     forest._calibration = calibration
