@@ -6,7 +6,6 @@ from scipy.special import expit
 from sklearn.metrics import roc_auc_score, roc_curve
 
 import sk_season as ss
-from forest_parts import figures
 from forest_parts.battery import PERIODS, TESTS, beyond, nominal_rejections, run_all
 from forest_parts.ceiling import log_bayes_factors
 from forest_parts.size import LONG, critical_values
@@ -77,5 +76,7 @@ def report(setting):
     importances = pd.Series(forest.feature_importances_, forest.feature_names_in_).nlargest(15)
     show("Figure 6: the most important features", importances.to_frame("share"), digits=3)
     if setting.figures:
+        from forest_parts import figures
+
         figures.draw_roc(labels, scores, setting.figures / "forest-roc.png")
         figures.draw_importances(importances, setting.figures / "forest-importances.png")
