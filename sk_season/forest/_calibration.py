@@ -75,7 +75,7 @@ class Calibration:
         arrays = {"periods": np.array(periods), "cycles": np.array(cycles), "by_shape": by_shape}
         surprises = _surprises_for_shape(arrays, nulls)
 
-        alarms = np.select(list(surprises.T > -np.log(_ALARM_LEVEL)), [0, 1], default=2)
+        alarms = np.select(list(np.exp(-surprises.T) < _ALARM_LEVEL), [0, 1], default=2)
         forest = RandomForestClassifier(
             24, min_samples_leaf=400, max_features=0.4, max_samples=0.5, random_state=seed
         )

@@ -114,7 +114,9 @@ def simulate(
 
 def _names(argument: str, given: str | Sequence[str] | None, known: Collection[str]) -> list[str]:
     names = list(known if given is None else [given] if isinstance(given, str) else given)
-    for name in names or [given]:
+    if not names:
+        check_choice(argument, given, known)
+    for name in names:
         check_choice(argument, name, known)
     return names
 

@@ -167,7 +167,7 @@ def heavy_tails(canvas: Canvas, shocks: FloatArray) -> FloatArray:
 def _jumps(canvas: Canvas, expected: FloatArray) -> FloatArray:
     upward = canvas.rng.random(canvas.shape) < canvas.one_of(0.5, 0.5, 1.0, 0.0)
     sizes = canvas.log_uniform(4, 25) * canvas.rng.uniform(0.6, 1.4, canvas.shape)
-    return canvas.events(expected) * np.where(upward, sizes, -sizes)
+    return np.where(canvas.events(expected), np.where(upward, sizes, -sizes), 0.0)
 
 
 @_additive

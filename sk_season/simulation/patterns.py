@@ -44,7 +44,7 @@ def spike(canvas: Canvas) -> FloatArray:
     """One season, or a short run of them, that stands out."""
     width = np.where(canvas.chance(0.7), 1, np.ceil(canvas.uniform(0, canvas.period / 3)))
     season = (np.arange(canvas.length) + np.floor(canvas.uniform(0, canvas.period))) % canvas.period
-    return np.where(canvas.chance(0.75), 1, -1) * centre(1.0 * (season < width))
+    return np.where(canvas.chance(0.75), 1, -1) * centre((season < width).astype(np.float64))
 
 
 def draw_strength(canvas: Canvas) -> FloatArray:

@@ -35,8 +35,8 @@ def undo_moving_averages(differences: FloatArray, period: int) -> FloatArray:
     for number, root in enumerate(_ROOTS[~_CURVED][1:], start=1):
         filtered = centre(lfilter([1.0], [1.0, -root], differences))
         # The unknown starting value leaves a geometric transient; at root 1, a straight line.
-        steps = np.arange(length)
-        transient = centre(root ** np.minimum(steps, 500) if root < 1 else 1.0 * steps)
+        steps = np.arange(length, dtype=np.float64)
+        transient = centre(root ** np.minimum(steps, 500) if root < 1 else steps)
         size = np.vecdot(filtered, transient) / (transient @ transient)
         undone[number] = filtered - size[:, None] * transient
     curves, straight = _curves(length, period), undone[[0, 3]]

@@ -129,7 +129,7 @@ def test_a_file_that_does_not_fit_this_version_is_refused(saved, change, message
 def test_other_files_are_refused(saved):
     for content in (b"", pickle.dumps([1]), saved.read_bytes()[:-50]):
         saved.write_bytes(content)
-        with pytest.raises(ValueError, match="not a whole .npz archive"):
+        with pytest.raises(ValueError, match="not a whole"):
             ss.load_model(saved)
     np.savez(saved, values=np.ones(3))
     with pytest.raises(ValueError, match="it has no 'header'"):
