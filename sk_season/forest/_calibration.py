@@ -17,15 +17,16 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import RegularGridInterpolator
-from scipy.special import expit
+from scipy.special import log_expit
 from sklearn.ensemble import RandomForestClassifier
 
 from sk_season._typing import FloatArray
 from sk_season.forest._trees import Trees
 
 SMALLEST_PVALUE = 1e-12
+_FARTHEST = 100.0
 # The surprises at which a shape keeps its scores: shares from 0.999 down to 0.003.
-_SHAPE_SURPRISES = -np.log(expit(np.linspace(6.9, -5.8, 48)))
+_SHAPE_SURPRISES = np.append(-log_expit(np.linspace(6.9, -5.8, 48)), _FARTHEST)
 _ALARM_LEVEL = 0.04
 # No background makes a p-value smaller than this multiple of its rank.
 _MOST_LENIENT = 0.6
@@ -61,7 +62,12 @@ class Calibration:
 
     @classmethod
     def fit(
-        cls, periods: Sequence[int], cycles: Sequence[float], nulls: FloatArray, seed: int
+        cls,
+        periods: Sequence[int],
+        cycles: Sequence[float],
+        nulls: FloatArray,
+        seed: int,
+        n_jobs: int | None = None,
     ) -> Self:
         """Learn from the summaries of non-seasonal series, simulated at periods × cycles."""
         by_shape = np.empty((len(periods), len(cycles), 2, len(_SHAPE_SURPRISES)), np.float32)
@@ -77,36 +83,40 @@ class Calibration:
 
         alarms = np.select(list(np.exp(-surprises.T) < _ALARM_LEVEL), [0, 1], default=2)
         forest = RandomForestClassifier(
-            24, min_samples_leaf=400, max_features=0.4, max_samples=0.5, random_state=seed
+            32,
+            min_samples_leaf=200,
+            max_features=3,
+            max_samples=0.25,
+            random_state=seed,
+            n_jobs=n_jobs,
         )
         trees = Trees.from_estimators(forest.fit(nulls[:, 2:], alarms).estimators_)
         surprises -= _log_alarm_ratios(trees, nulls)
 
-        levels = -np.log(expit(np.linspace(6.9, np.log(_TAIL_COUNT / len(nulls)), 80)))
-        pooled = _quantiles(surprises, levels)
-        excess = np.sort(surprises, axis=0)[-_TAIL_COUNT:].mean(axis=0) - pooled[:, -1]
-        slopes = 1 / np.maximum(excess, 1)
-        return cls({**arrays, **trees.arrays, "levels": levels, "pooled": pooled, "slopes": slopes})
+        levels = -log_expit(np.linspace(6.9, np.log(_TAIL_COUNT / len(nulls)), 80))
+        levels = np.append(levels, _FARTHEST)
+        arrays |= {"levels": levels, "pooled": _quantiles(surprises, levels)}
+        return cls(arrays | trees.arrays)
 
     def pvalues(self, summary: FloatArray) -> FloatArray:
         """The p-values of "seasonal" and "negative", in shape (n_series, 2)."""
         surprises = _surprises_for_shape(self.arrays, summary)
         surprises -= _log_alarm_ratios(self._alarms, summary)
-        levels, pooled, slopes = (self.arrays[name] for name in ("levels", "pooled", "slopes"))
-        for sign in (0, 1):
-            surprises[:, sign] = _surprise(surprises[:, sign], pooled[sign], levels, slopes[sign])
+        for sign, quantiles in enumerate(self.arrays["pooled"]):
+            surprises[:, sign] = np.interp(surprises[:, sign], quantiles, self.arrays["levels"])
         return np.maximum(np.exp(-surprises), SMALLEST_PVALUE)
 
 
 def _quantiles(scores: FloatArray, surprises: FloatArray) -> FloatArray:
-    return np.quantile(scores, -np.expm1(-surprises), axis=0).T
-
-
-def _surprise(
-    scores: FloatArray, quantiles: FloatArray, levels: FloatArray, slope: float = 1.0
-) -> FloatArray:
-    """Interpolate between the quantiles; beyond the last, the tail is exponential."""
-    return np.interp(scores, quantiles, levels) + slope * np.maximum(scores - quantiles[-1], 0)
+    """Each sign's scores at the surprises. The last is beyond the data, on an exponential tail."""
+    quantiles = np.quantile(scores, -np.expm1(-surprises[:-1]), axis=0).T
+    excesses = [
+        np.median(column[column >= last] - last) / np.log(2)
+        for column, last in zip(scores.T, quantiles[:, -1], strict=True)
+    ]
+    # The tail of a log likelihood ratio has scale 1, so a thinner one is not trusted.
+    far = quantiles[:, -1] + np.maximum(excesses, 1) * (surprises[-1] - surprises[-2])
+    return np.column_stack([quantiles, far])
 
 
 def _surprises_for_shape(arrays: Mapping[str, NDArray[Any]], summary: FloatArray) -> FloatArray:
@@ -118,7 +128,7 @@ def _surprises_for_shape(arrays: Mapping[str, NDArray[Any]], summary: FloatArray
     surprises = np.empty((len(summary), 2))
     for rows, quantiles in zip(groups, table(shapes[firsts]), strict=False):
         for sign in (0, 1):
-            surprises[rows, sign] = _surprise(
+            surprises[rows, sign] = np.interp(
                 summary[rows, sign], quantiles[sign], _SHAPE_SURPRISES
             )
     return surprises

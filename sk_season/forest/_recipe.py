@@ -49,7 +49,7 @@ _TRAINING, _CALIBRATION = 7101, 7102
 
 # The shapes that are calibrated, with the weight of each period in the simulation.
 _PERIODS = {2: 2, 3: 1, 4: 5, 5: 1, 7: 3, 9: 1, 12: 5, 17: 1, 24: 2, 52: 2, 130: 0.7, 366: 0.5}
-_CYCLES = (3, 3.5, 4, 5, 6.5, 9, 13, 20, 32, 60, 150, 500)
+_CYCLES = (3, 3.5, 4, 5, 6.3, 8, 10, 14, 20, 32, 60, 150, 500)
 _LONGEST = 5000
 
 
@@ -76,7 +76,7 @@ def train(
         simulate_nulls = partial(_null_chunk, model, kinds, seed)
         chunks = _run("calibrating", simulate_nulls, list(_null_shapes(n_nulls)), n_jobs)
         model[-1]._calibration = Calibration.fit(
-            list(_PERIODS), _CYCLES, np.concatenate(list(chunks)), seed
+            list(_PERIODS), _CYCLES, np.concatenate(list(chunks)), seed, n_jobs
         )
     return model
 

@@ -42,9 +42,11 @@ def _ar1(shocks: FloatArray, coefficient: FloatArray) -> FloatArray:
 def _arma(canvas: Canvas, shocks: FloatArray, lowest: float, highest: float) -> FloatArray:
     """Orders up to (2, 2), drawn through partial autocorrelations so that they are stable."""
     first = canvas.uniform(lowest, highest) * canvas.chance(0.75)
-    second = canvas.uniform(-0.5, 0.5) * canvas.chance(0.25)
+    # At period 2, a second lag is a seasonal one.
+    far = canvas.period > 2
+    second = canvas.uniform(-0.5, 0.5) * canvas.chance(0.25 * far)
     has_ma = canvas.chance(0.4) | (first == 0)
-    ma = [canvas.uniform(-0.9, 0.9), canvas.uniform(-0.4, 0.4) * canvas.chance(0.2)]
+    ma = [canvas.uniform(-0.9, 0.9), canvas.uniform(-0.4, 0.4) * canvas.chance(0.2 * far)]
     return arma_filter(shocks, np.hstack([first * (1 - second), second]), np.hstack(ma) * has_ma)
 
 
@@ -117,6 +119,7 @@ def curved_trend(canvas: Canvas, shocks: FloatArray) -> FloatArray:
         expit((time - turn) * canvas.log_uniform(5, 40)),
         np.exp(-(((time - turn) / canvas.uniform(0.12, 0.4)) ** 2)),
         np.log(time + canvas.log_uniform(0.01, 0.5)) / 3,
+        np.exp(canvas.uniform(0.5, 4) * (time - 1)),
         abs(time - turn) + canvas.uniform(-1, 1) * time,
     )
     return _trend_height(canvas) * curve + _stationary(canvas, shocks)
