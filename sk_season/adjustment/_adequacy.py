@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sk_season._typing import FloatArray
 from sk_season.forest._assess import assess, is_calibrated
 from sk_season.forest._storage import load_pretrained
-from sk_season.panel import Panel, PanelStream, map_panel, split_into_blocks
+from sk_season.panel import Panel, map_panel, read_rows, split_into_blocks
 from sk_season.transformers._base import SeasonalityTest, compute_columns
 from sk_season.transformers._classical import QSTest
 
@@ -65,8 +65,7 @@ def seasonality_pvalues(test: Any, panel: Panel) -> tuple[FloatArray, NDArray[An
         return assessment.pvalue, assessment.reasons
     if not isinstance(test, SeasonalityTest):
         return _chance_of_no_season(test, panel)
-    stream = PanelStream(panel.ids, iter([panel]))
-    columns, reasons = map_panel(partial(compute_columns, [test]), stream, test.n_jobs)
+    columns, reasons = map_panel(partial(compute_columns, [test]), read_rows(panel), test.n_jobs)
     # A test with several p-values gives its overall one the plain name.
     return columns[:, test._columns().index(f"{test._prefix}pvalue")], reasons
 

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sk_season._typing import BoolArray, FloatArray
+from sk_season._messages import counted
+from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season._validation import check_level
 from sk_season.adjustment._adequacy import is_adequate, resolve_test, seasonality_pvalues
 from sk_season.adjustment._base import WideTransformer, check_same_periods, warn_about
 from sk_season.adjustment._decompose import check_options, choose_modes, remove_seasonal, suits_x11
-from sk_season.panel import Panel
+from sk_season.panel import Panel, count_gaps
 from sk_season.transformers._base import UntestableSeriesWarning
 
 
@@ -125,7 +126,6 @@ class SeasonalAdjuster(WideTransformer):
         done = self._choices.wanted & (obstacles == "")
         # A noiseless pattern leaves a constant, which is a success.
         unchanged = np.where(done, "", reasons)
-        gaps = panel.lengths - np.isfinite(wide.values).sum(axis=1)
         modes = np.where(self._choices.multiplicative, "multiplicative", "additive")
         self.report_ = pd.DataFrame(
             {
@@ -136,7 +136,7 @@ class SeasonalAdjuster(WideTransformer):
                 "pvalue_raw": before,
                 "pvalue_adjusted": after,
                 "adequate": is_adequate(after, reasons, self.alpha),
-                "note": notes(unchanged, gaps),
+                "note": report_notes(unchanged, count_gaps(panel)),
             },
             index=wide.columns,
         )
@@ -146,9 +146,9 @@ class SeasonalAdjuster(WideTransformer):
         return wide.like_source(wide.lay_out(panel, adjusted))
 
 
-def notes(reasons: NDArray[Any], gaps: Any) -> list[str]:
+def report_notes(reasons: NDArray[Any], gaps: IntArray) -> list[str]:
     """For each series, why it could not be tested, or else how many gaps were filled."""
-    filled = [f"{count} gap{'s' * (count > 1)} filled" if count else "" for count in gaps.tolist()]
+    filled = [f"{counted(count, 'gap')} filled" if count else "" for count in gaps.tolist()]
     return [str(reason) or note for reason, note in zip(reasons, filled, strict=True)]
 
 

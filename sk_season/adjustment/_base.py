@@ -1,6 +1,5 @@
 """What the estimators that return series have in common."""
 
-import warnings
 from dataclasses import replace
 from typing import Any, Self
 
@@ -9,9 +8,9 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from sk_season._messages import warn_caller
 from sk_season._validation import check_integer
 from sk_season.panel._wide import Wide, read_wide
-from sk_season.transformers._base import _callers_stack_level
 
 
 class WideTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -74,8 +73,7 @@ def warn_about(names: pd.Index, total: int, problem: str, category: type[Warning
     """Give one warning that counts the series and names the first few."""
     if len(names):
         listed = ", ".join(map(repr, names[:5].tolist())) + " and others" * (len(names) > 5)
-        message = f"{len(names)} of {total} {problem}: {listed}."
-        warnings.warn(message, category, stacklevel=_callers_stack_level())
+        warn_caller(f"{len(names)} of {total} {problem}: {listed}.", category)
 
 
 def check_same_periods(names: pd.Index, fitted: Any, found: Any) -> None:

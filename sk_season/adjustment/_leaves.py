@@ -1,15 +1,14 @@
 """From a table of raw leaves to the raw values of every node."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
+from sk_season._messages import warn_caller
 from sk_season._typing import BoolArray, FloatArray
 from sk_season.adjustment._hierarchy import Hierarchy
 from sk_season.panel import fill_gaps
 from sk_season.panel._wide import Grid, Wide
-from sk_season.transformers._base import _callers_stack_level
 
 # A supplied total may differ from its parts by this share of their size, or in logarithms by this.
 TOTAL_TOLERANCE = 1e-6
@@ -74,10 +73,9 @@ def warn_of_totals_among_parts(tree: Hierarchy, values: FloatArray) -> None:
     suspects = tree.is_leaf & (tree.parent >= 0) & (in_use[parents] > 2) & values.any(axis=1)
     for leaf in np.flatnonzero(suspects & (gaps <= LOOKALIKE_TOLERANCE * abs(parts)).all(axis=1)):
         name, parent = tree.names[leaf], tree.names[parents[leaf]]
-        warnings.warn(
+        warn_caller(
             f"{name!r} equals the sum of the other parts of {parent!r}, which may so be counted "
-            f"twice. If it is their total, drop it or rename it {parent!r}.",
-            stacklevel=_callers_stack_level(),
+            f"twice. If it is their total, drop it or rename it {parent!r}."
         )
 
 

@@ -11,7 +11,7 @@ from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_choice, check_flag, check_level
 from sk_season.adjustment._accounts import Accounts, Rules
 from sk_season.adjustment._adequacy import is_adequate, resolve_test
-from sk_season.adjustment._adjuster import SeasonalAdjuster, notes, warn_of_unadjusted
+from sk_season.adjustment._adjuster import SeasonalAdjuster, report_notes, warn_of_unadjusted
 from sk_season.adjustment._base import WideTransformer, check_same_periods, warn_about
 from sk_season.adjustment._hierarchy import Hierarchy, read_hierarchy
 from sk_season.adjustment._leaves import (
@@ -256,6 +256,6 @@ class Reconciler(WideTransformer):
             "pvalue_reconciled": pvalues,
             "change": np.abs(reconciled - own).mean(axis=1) / np.where(sizes > 0, sizes, 1.0),
             "adequate": is_adequate(pvalues, reasons, self.alpha),
-            "note": notes(reasons, raw.gaps.sum(axis=1)),
+            "note": report_notes(reasons, raw.gaps.sum(axis=1)),
         }
         return pd.DataFrame(columns, index=names)

@@ -8,7 +8,7 @@ import pandas as pd
 
 import sk_season as ss
 from sk_season.cli._arguments import READING_OPTIONS
-from sk_season.cli._hierarchy import read_hierarchy
+from sk_season.cli._hierarchy import read_hierarchy_file
 from sk_season.cli._output import check_target, serialise, write_files
 from sk_season.cli._progress import progress_bar, stopwatch
 from sk_season.cli._table import format_table
@@ -128,7 +128,7 @@ def reconcile(arguments: Namespace) -> Outcome:
     frame, notes = _read(arguments)
     path = arguments.hierarchy
     reconciler = ss.Reconciler(
-        hierarchy=None if path is None else read_hierarchy(path, frame.columns, notes),
+        hierarchy=None if path is None else read_hierarchy_file(path, frame.columns, notes),
         method=arguments.method,
         test=arguments.test,
         alpha=arguments.alpha,

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sk_season._messages import quote, quote_some
 from sk_season.io._grid import Grid, tidy
-from sk_season.io._options import quote, quote_some
 from sk_season.io._source import load_grids, read_bytes
 from sk_season.io._text import decode
 from sk_season.io._words import squeeze
@@ -19,7 +19,7 @@ _CHILD_NAMES = ("child", "children", "node")
 _WEIGHT_NAMES = ("weight", "sign")
 
 
-def read_hierarchy(path: Path, series: Collection[str], notes: list[str]) -> Any:
+def read_hierarchy_file(path: Path, series: Collection[str], notes: list[str]) -> Any:
     """A dict of parents and children, or a frame of keys indexed by ``series``."""
     try:
         data = read_bytes(path)

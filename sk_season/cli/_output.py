@@ -3,13 +3,14 @@
 import json
 import os
 import re
-import secrets
-import shutil
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+from sk_season._files import draft_of
 
 # A spreadsheet that expects semicolons starts a new cell after each.
 _FORMULA_START = re.compile(r"(^|;)(?=[\s\"]*[=+\-@]|[\t\r])")
@@ -37,22 +38,9 @@ def check_target(
 
 def write_files(contents: Mapping[Path, str]) -> None:
     """Write each text beside its target, and move them into place only when all are complete."""
-    drafts = {}
-    try:
+    with ExitStack() as drafts:
         for target, text in contents.items():
-            final = target.resolve()
-            drafts[final] = draft = final.with_name(f".sk-season-{secrets.token_hex(6)}.tmp")
-            try:
-                draft.write_text(text, encoding="utf-8", newline="")
-            except OSError as error:
-                raise OSError(error.errno, error.strerror, str(target)) from None
-            if final.exists():
-                shutil.copymode(final, draft)
-        for final, draft in drafts.items():
-            draft.replace(final)
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            drafts.enter_context(draft_of(target)).write_text(text, encoding="utf-8", newline="")
 
 
 def serialise(frame: pd.DataFrame, target: Path) -> str:

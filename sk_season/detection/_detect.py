@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from tqdm import tqdm
 
+from sk_season._messages import counted
 from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import (
     check_choice,
@@ -23,7 +24,15 @@ from sk_season.forest._assess import assess
 from sk_season.forest._classifiers import UNTESTABLE
 from sk_season.forest._pipeline import paper_tests
 from sk_season.forest._storage import load_pretrained
-from sk_season.panel import Panel, count_gaps, last_years_of, map_panel, read_any, with_periods
+from sk_season.panel import (
+    Panel,
+    count_gaps,
+    last_years_of,
+    map_panel,
+    read_any,
+    read_one,
+    with_periods,
+)
 from sk_season.transformers._base import compute_columns
 
 _VERDICTS = np.array(["none", "seasonal", "negative", UNTESTABLE], dtype=object)
@@ -88,7 +97,7 @@ def detect(
                                   period  n_obs   verdict
     Number of airline passengers      12    144  seasonal
     """
-    check_period(period)
+    _check_period(period)
     check_level("alpha", alpha)
     check_choice("correction", correction, (None, "fdr_bh", "holm"))
     check_n_jobs(n_jobs)
@@ -115,7 +124,7 @@ def detect(
     return pd.DataFrame(columns | dict(zip(names, extra.T, strict=True)), index=stream.ids)
 
 
-def check_period(period: object) -> None:
+def _check_period(period: object) -> None:
     """Raise unless ``period`` is a period, "search" or None."""
     if not isinstance(period, str):
         check_integer("period", period, 2, optional=True)
@@ -141,7 +150,7 @@ class _Examination:
         if self.last_years:
             panel = last_years_of(panel, self.last_years)
         searched = searching | (panel.periods == 0)
-        panel, search_pvalues, reasons = find_missing_periods(panel, searched, self.alpha)
+        panel, search_pvalues, reasons = _find_missing_periods(panel, searched, self.alpha)
 
         answers = np.full((len(panel), 3), np.nan)
         extra = np.full((len(panel), 2 * len(self.classical_tests())), np.nan)
@@ -160,7 +169,19 @@ class _Examination:
         return counts, answers, untestable, notes, extra
 
 
-def find_missing_periods(
+def read_one_with_period(y: Any, period: int | str | None) -> tuple[Panel, bool, str]:
+    """One series at the period that `detect` would test, which is 0 if a search finds none.
+
+    Also whether there was a search, and why it could not be made ("" if it could).
+    """
+    _check_period(period)
+    panel = read_one(y, None if isinstance(period, str) else period)
+    searched = (panel.periods == 0) | (period == "search")
+    panel, _, (reason,) = _find_missing_periods(panel, searched)
+    return panel, bool(searched[0]), reason
+
+
+def _find_missing_periods(
     panel: Panel, searched: BoolArray, alpha: float = ALPHA
 ) -> tuple[Panel, FloatArray, NDArray[Any]]:
     """Give some rows their strongest period, or 0. Also the search's p-values and obstacles."""
@@ -184,7 +205,7 @@ def _notes(
         notes[rows] += np.where(notes[rows] == "", text, f"; {text}").astype(object)
 
     for count in np.unique(gaps[gaps > 0]):
-        add(gaps == count, f"{count} gap{'s' * int(count > 1)} filled")
+        add(gaps == count, f"{counted(count, 'gap')} filled")
     add(skipped != "", "some tests do not apply")
     return notes
 

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sk_season.detection._detect import check_period, find_missing_periods
+from sk_season.detection._detect import read_one_with_period
 from sk_season.forest._assess import features_of
 from sk_season.forest._storage import load_pretrained
-from sk_season.panel import read_one
 from sk_season.transformers._features import PLAIN, WHITENED
 
 _READABLE = {
@@ -49,9 +48,7 @@ def explain(y: Any, period: int | str | None = None) -> pd.DataFrame:
     >>> print(explain(load_airline())["contribution"].sum().round(2))
     1.0
     """
-    check_period(period)
-    panel = read_one(y, None if isinstance(period, str) else period)
-    panel, _, (reason,) = find_missing_periods(panel, (panel.periods == 0) | (period == "search"))
+    panel, _, reason = read_one_with_period(y, period)
     model = load_pretrained()
     if panel.periods[0]:
         (features,), (reason,) = features_of(model, panel)

@@ -7,7 +7,6 @@ import zlib
 from functools import cache
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +15,7 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 import sk_season
+from sk_season._files import draft_of
 from sk_season._validation import check_choice
 from sk_season.forest._calibration import Calibration
 from sk_season.forest._classifiers import StoredForest
@@ -59,7 +59,7 @@ def save_model(model: Any, path: str | os.PathLike[str]) -> None:
     arrays |= _prefixed("trees", forest._trees.arrays)
     if forest._calibration:
         arrays |= _prefixed("calibration", forest._calibration.arrays)
-    _write_whole(Path(path), arrays)
+    _write_whole(Path(path).expanduser(), arrays)
 
 
 def freeze(forest: Any, names: Any, **recipe: Any) -> StoredForest:
@@ -134,13 +134,8 @@ def _under(prefix: str, arrays: Arrays) -> Arrays:
 def _write_whole(path: Path, arrays: dict[str, Any]) -> None:
     if not path.parent.is_dir():
         raise FileNotFoundError(f"Cannot write {str(path)!r}: its folder does not exist.")
-    partial = path.with_name(f".{uuid4().hex}.part")
-    try:
-        with partial.open("wb") as file:
-            np.savez_compressed(file, **arrays)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with draft_of(path) as draft, draft.open("wb") as file:
+        np.savez_compressed(file, **arrays)
 
 
 def load_model(path: str | os.PathLike[str]) -> Pipeline:
@@ -158,7 +153,7 @@ def load_model(path: str | os.PathLike[str]) -> Pipeline:
         as it is. It has ``classes_``, ``feature_names_in_``, ``feature_importances_`` and
         ``recipe_``.
     """
-    return _pipeline(*_read(Path(path)))
+    return _pipeline(*_read(Path(path).expanduser()))
 
 
 def load_pretrained(name: str = "default") -> Pipeline:

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from sk_season._messages import counted, quote, quote_some
 from sk_season._typing import BoolArray, IntArray
 from sk_season.io._axis import Axis
 from sk_season.io._grid import Grid
 from sk_season.io._numbers import Kind
-from sk_season.io._options import counted, quote, quote_some
 from sk_season.io._words import is_summary, time_role
 
 _MAX_HEADER_ROWS = 200

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from sk_season._messages import quote, quote_some
 from sk_season._typing import IntArray
 from sk_season.io._body import Body
 from sk_season.io._grouping import count_groups, last_where
 from sk_season.io._names import name_row
 from sk_season.io._numbers import Kind
-from sk_season.io._options import Options, quote, quote_some
+from sk_season.io._options import Options
 from sk_season.io._words import (
     COUNTER_NAMES,
     ID_NAMES,

@@ -5,11 +5,11 @@ from collections import Counter
 
 import numpy as np
 
+from sk_season._messages import quote, quote_some
 from sk_season._typing import IntArray
 from sk_season.io._body import Body
 from sk_season.io._grouping import count_groups, first_of_each, last_where, number_groups
 from sk_season.io._numbers import Kind
-from sk_season.io._options import quote, quote_some
 
 JOINER = " / "
 

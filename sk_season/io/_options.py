@@ -1,6 +1,6 @@
 """What the caller settled about a file, and the limits on what is read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 MAX_BYTES = 500_000_000
@@ -41,21 +41,3 @@ def check_cells(count: int, what: str) -> None:
         raise ValueError(
             f"{what} has {count:,} cells, and the limit is {MAX_CELLS:,}. Split it into parts."
         )
-
-
-def quote(text: object, width: int = 60) -> str:
-    """Text from a file, fit for a one-line message."""
-    text = str(text)
-    return repr(text if len(text) <= width else text[: width - 3] + "...")
-
-
-def quote_some(texts: Iterable[object], limit: int = 5) -> str:
-    """The first few distinct ``texts``, quoted, with a count of the rest."""
-    distinct = list(dict.fromkeys(texts))
-    listed = ", ".join(map(quote, distinct[:limit]))
-    return listed if len(distinct) <= limit else f"{listed} and {len(distinct) - limit:,} more"
-
-
-def counted(count: int, noun: str) -> str:
-    """``"1 value"`` or ``"2 values"``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -3,19 +3,19 @@
 import codecs
 import os
 import re
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from sk_season._messages import quote, quote_some, warn_caller
 from sk_season._validation import check_choice, check_flag
 from sk_season.io._axis import find_axes
 from sk_season.io._grid import Grid
 from sk_season.io._names import JOINER, make_unique
 from sk_season.io._numbers import Kind
-from sk_season.io._options import FREQUENCIES, Options, check_cells, quote, quote_some
+from sk_season.io._options import FREQUENCIES, Options, check_cells
 from sk_season.io._reshape import side_by_side, split_dated_names
 from sk_season.io._source import load_grids
 from sk_season.io._table import read_table
@@ -112,7 +112,7 @@ def read_series(
         frame.index = pd.DatetimeIndex(frame.index, freq="infer")
     frame.attrs["notes"] = list(dict.fromkeys(notes))
     if notes:
-        warnings.warn(f"{path.name}: {' '.join(frame.attrs['notes'])}", stacklevel=2)
+        warn_caller(f"{path.name}: {' '.join(frame.attrs['notes'])}")
     return frame
 
 

@@ -15,8 +15,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from sk_season._messages import quote, quote_some
 from sk_season.io._grid import LARGEST_EXACT, Grid, encode_mixed
-from sk_season.io._options import MAX_BYTES, MAX_CELLS, Marks, check_cells, quote, quote_some
+from sk_season.io._options import MAX_BYTES, MAX_CELLS, Marks, check_cells
 from sk_season.io._text import decode, split_text
 
 _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {

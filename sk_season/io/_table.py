@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from sk_season._messages import counted, quote
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.io._axis import Axis
 from sk_season.io._body import (
@@ -20,7 +21,7 @@ from sk_season.io._dates import Stamp
 from sk_season.io._grouping import first_of_each, last_where, number_groups
 from sk_season.io._names import JOINER, column_names, join_misspelt, key_names
 from sk_season.io._numbers import Kind
-from sk_season.io._options import Options, check_cells, counted, quote
+from sk_season.io._options import Options, check_cells
 from sk_season.io._timeline import check_span, choose_frequency, settle, to_moments
 from sk_season.io._values import read_values
 

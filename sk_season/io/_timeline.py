@@ -5,9 +5,10 @@ from datetime import date
 
 import numpy as np
 
+from sk_season._messages import counted
 from sk_season._typing import BoolArray, IntArray
 from sk_season.io._dates import PER_YEAR, Stamp, in_order
-from sk_season.io._options import FREQUENCIES, MAX_ISOLATION_YEARS, MAX_SPAN_YEARS, counted
+from sk_season.io._options import FREQUENCIES, MAX_ISOLATION_YEARS, MAX_SPAN_YEARS
 
 Describe = Callable[[int], str]  # from the position of a date to its text and place in the file
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from sk_season._messages import counted, quote, quote_some
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.io._grid import Grid
 from sk_season.io._numbers import BRACKETED, Kind
-from sk_season.io._options import counted, quote, quote_some
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SETTLE = 'decimal="." or decimal=","'

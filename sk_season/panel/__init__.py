@@ -1,7 +1,6 @@
-"""The only layer that knows pandas layouts, dates, gaps and padding."""
+"""Turn series in any pandas layout into arrays: their dates, gaps and padding."""
 
 from sk_season.panel._blocks import MIN_CYCLES, ROUNDING, Block, split_into_blocks
-from sk_season.panel._calendar import Calendar, IrregularDatesError, read_calendar
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._layouts import as_panel, read_any, read_one, read_rows, width_of
 from sk_season.panel._panel import Panel, PanelStream, from_blocks, with_periods
@@ -13,8 +12,6 @@ __all__ = [
     "MIN_CYCLES",
     "ROUNDING",
     "Block",
-    "Calendar",
-    "IrregularDatesError",
     "Panel",
     "PanelStream",
     "as_panel",
@@ -24,7 +21,6 @@ __all__ = [
     "last_years_of",
     "map_panel",
     "read_any",
-    "read_calendar",
     "read_one",
     "read_rows",
     "split_into_blocks",

@@ -64,13 +64,8 @@ def as_times(labels: pd.Index) -> Times:
     return Times(elapsed, elapsed if labels.tz is None else labels.tz_localize(None).asi8, True)
 
 
-def read_calendar(dates: pd.Index) -> Calendar:
-    """Find the grid of sorted, distinct dates, or raise `IrregularDatesError`."""
-    return find_calendar(as_times(dates))
-
-
 def find_calendar(times: Times) -> Calendar:
-    """`read_calendar`, for dates that are already converted."""
+    """Find the grid of sorted, distinct dates, or raise `IrregularDatesError`."""
     if len(times.elapsed) < 2:
         return Calendar(0, np.nan, np.zeros(len(times.elapsed), dtype=np.int64))
     steps = np.diff(times.elapsed)

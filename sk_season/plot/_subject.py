@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sk_season._typing import FloatArray
-from sk_season.detection._detect import check_period, find_missing_periods
-from sk_season.panel import Block, Panel, read_one, split_into_blocks
+from sk_season.detection._detect import read_one_with_period
+from sk_season.panel import Block, Panel, split_into_blocks
 
 
 @dataclass(frozen=True)
@@ -63,16 +63,14 @@ def _numbers(period: int) -> list[str]:
 
 def read_subject(y: Any, period: int | str | None) -> Subject:
     """Read one series, or raise with the reason why it cannot be tested."""
-    check_period(period)
-    panel = read_one(y, None if isinstance(period, str) else period)
-    searched = (panel.periods == 0) | (period == "search")
-    panel, _, reasons = find_missing_periods(panel, searched)
+    panel, searched, reason = read_one_with_period(y, period)
+    reasons = np.array([reason], dtype=object)
     if not panel.periods[0] and not reasons[0]:
         reasons[0] = "no period found. Pass period= to look at one"
     blocks = [block for _, block in split_into_blocks(panel, reasons)] if panel.periods[0] else []
     if not blocks:
         raise ValueError(f"Series {panel.ids.tolist()[0]!r} cannot be drawn: {reasons[0]}.")
-    return Subject(panel, blocks[0], _times(y, panel), bool(searched[0]))
+    return Subject(panel, blocks[0], _times(y, panel), searched)
 
 
 def _times(y: Any, panel: Panel) -> Any:

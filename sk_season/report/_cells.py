@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from sk_season._messages import counted
+
 VERDICTS = ("seasonal", "negative", "none", "untestable")
 VERDICT_COLUMNS = ["period", "n_obs", "verdict", "probability", "pvalue", "pvalue_negative", "note"]
 
@@ -42,5 +44,5 @@ def summarise_verdicts(
     )
     settings = [f"alpha {alpha:g}"]
     settings += [f"{correction} correction"] if correction else []
-    settings += [f"last {last_years} year{'s' * (last_years > 1)}"] if last_years else []
+    settings += [f"last {counted(last_years, 'year')}"] if last_years else []
     return f"{len(results):,} series: {listed} ({', '.join(settings)})."

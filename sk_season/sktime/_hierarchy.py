@@ -1,12 +1,12 @@
 """The reconciler as an sktime transformer of hierarchical frames."""
 
-import warnings
 from itertools import pairwise
 from typing import Any, ClassVar
 
 import pandas as pd
 from sktime.transformations.base import BaseTransformer
 
+from sk_season._messages import warn_caller
 from sk_season.adjustment import Reconciler
 from sk_season.sktime._adjuster import SERIES_TO_SERIES_TAGS, check_sp
 from sk_season.sktime._history import History
@@ -106,9 +106,8 @@ class HierarchyReconciler(BaseTransformer):
         if self.sp == 1:
             return X.copy()
         if X.index.nlevels == 1:
-            warnings.warn(
-                "X has no hierarchy and is returned unchanged. SeasonalAdjuster adjusts it.",
-                stacklevel=4,
+            warn_caller(
+                "X has no hierarchy and is returned unchanged. SeasonalAdjuster adjusts it."
             )
             return X.copy()
         if self.report_ is None:

@@ -1,7 +1,5 @@
 """The base of every transformer, and of every test."""
 
-import inspect
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -14,6 +12,7 @@ from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 
+from sk_season._messages import warn_caller
 from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_choice, check_flag, check_integer, check_n_jobs
 from sk_season.panel import (
@@ -28,7 +27,6 @@ from sk_season.panel import (
 from sk_season.transformers._null import simulated_pvalues
 
 Obstacle = tuple[str, BoolArray | bool]
-_LIBRARIES = ("sk_season", "sklearn", "sktime", "joblib")
 
 
 class UntestableSeriesWarning(UserWarning):
@@ -209,17 +207,8 @@ def warn_of_untestable(reasons: NDArray[Any], ids: pd.Index) -> None:
     if not len(rows):
         return
     counts = "; ".join(f"{count} {why}" for why, count in Counter(reasons[rows]).most_common())
-    warnings.warn(
+    warn_caller(
         f"{len(rows)} of {len(reasons)} series could not be tested and get NaN ({counts}). "
         f"The first: {ids[rows[:3]].tolist()}.",
         UntestableSeriesWarning,
-        stacklevel=_callers_stack_level(),
     )
-
-
-def _callers_stack_level() -> int:
-    """The level of the user's own line, however many pipelines lie between."""
-    frame, level = inspect.currentframe(), 0
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
-        frame, level = frame.f_back, level + 1
-    return level

@@ -134,3 +134,17 @@ def test_other_files_are_refused(saved):
     np.savez(saved, values=np.ones(3))
     with pytest.raises(ValueError, match="it has no 'header'"):
         ss.load_model(saved)
+
+
+def test_paths_are_taken_as_the_reader_and_the_command_take_them(saved, monkeypatch):
+    model, folder = ss.load_model(saved), saved.parent
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(folder))
+    (folder / "latest.npz").symlink_to(folder / "v2.npz")
+    ss.save_model(model, "~/latest.npz")
+    assert (folder / "latest.npz").is_symlink()
+    assert ss.load_model("~/v2.npz").classes_.tolist() == model.classes_.tolist()
+    (folder / "models").mkdir()
+    with pytest.raises(OSError, match="models") as caught:
+        ss.save_model(model, folder / "models")
+    assert caught.value.filename == str(folder / "models")
