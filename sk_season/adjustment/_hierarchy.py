@@ -188,6 +188,11 @@ def _column_names(columns: pd.Index) -> list[Hashable]:
 
 def _read_keys(keys: pd.DataFrame, columns: pd.Index) -> Families:
     """The tree of a table with a row per leaf, which its index or else one of its columns names."""
+    if weights := [name for name in keys.columns if str(name).lower() in ("weight", "sign")]:
+        raise ValueError(
+            f"A table of keys has no weights: its column {weights[0]!r} would be read as a level "
+            'of groups. Give weights with their parent, as in {"net": {"a": 1, "b": -1}}.'
+        )
     matches = keys.isin(list(columns)).sum().to_numpy()
     if matches.max(initial=0) > keys.index.isin(list(columns)).sum():
         # Of equal columns the last, since the levels run from the top down.

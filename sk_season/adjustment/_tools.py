@@ -90,7 +90,18 @@ def _checked(result: Any, given: pd.DataFrame) -> FloatArray:
     """The values that an adjuster from outside returned for ``given``."""
     if isinstance(result, pd.DataFrame) and set(result.columns) == set(given.columns):
         result = result[given.columns]
-    values = np.asarray(result, dtype=float)
+    is_labelled = isinstance(result, pd.DataFrame | pd.Series) and result.index.is_unique
+    if is_labelled and not result.index.equals(given.index):
+        rows = result.index.get_indexer(given.index)
+        if len(rows) == len(result) and (rows >= 0).all():
+            result = result.iloc[rows]
+    try:
+        values = np.asarray(result, dtype=float)
+    except TypeError:
+        raise TypeError(
+            f"The adjuster must return the adjusted values; got {type(result).__name__}. Wrap it, "
+            "as in lambda y: x11(y).adjusted."
+        ) from None
     values = values[:, None] if values.ndim == 1 else values
     if values.shape != given.shape:
         raise ValueError(

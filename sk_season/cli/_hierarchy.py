@@ -70,7 +70,7 @@ def _from_table(grid: Grid, series: set[str]) -> Any:
             "Expected a header with the columns parent and child, or one above the names of the "
             f"series and their groups; found {quote_some(header)}."
         )
-    return table.set_index(known.idxmax())
+    return table.set_index(known.idxmax()).rename(columns=dict(enumerate(header)))
 
 
 def _from_links(grid: Grid, rows: np.ndarray, names: list[str]) -> dict[str, dict[str, float]]:

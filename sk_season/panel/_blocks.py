@@ -129,7 +129,8 @@ def _screen_shapes(panel: Panel, reasons: NDArray[Any]) -> None:
     if unknown.any():
         raise ValueError(
             f"Series {label_at(panel.ids, int(unknown.argmax()))!r} has no dates to read its "
-            "period from. Pass period=, such as 12 for monthly data."
+            "period from. Pass period=, such as 12 for monthly data, or give a trained pipeline "
+            "as_panel(X, period)."
         )
     too_short = lengths < MIN_CYCLES * np.maximum(periods, 1)
     for period in np.unique(periods[too_short]):

@@ -11,10 +11,17 @@ import pandas as pd
 SAMPLE_SIZE = 100
 
 _YEAR = r"[12]\d{3}"
-_ISO_DATE = re.compile(rf"{_YEAR}-(0[1-9]|1[0-2])(-\d\d([T ]\d\d.*)?)?")
+_MONTH = "(0[1-9]|1[0-2])"
+_ISO_DATE = re.compile(rf"{_YEAR}-{_MONTH}(-\d\d([T ]\d\d.*)?)?")
 _QUARTER = re.compile(rf"{_YEAR}[- ]?Q[1-4]")
 _OFFSET = r":\d\d(?:\.\d+)? ?(Z|[+-]\d\d(?::?\d\d)?)$"
-_MONTH_NAME = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# A word that only begins like a month, as in other languages, needs a full year beside it:
+# "market 10" and "decile 10" are ids.
+_MONTH_LIKE = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_MONTH_NAME = (
+    "(jan(uary?)?|feb(ruary?)?|mar(ch)?|apr(il)?|may|jun[ei]?|jul[yi]?|aug(ust)?|sep(t|tember)?"
+    "|oct(ober)?|nov(ember)?|dec(ember)?)"
+)
 _OTHER_DATE = re.compile(
     "|".join(
         [
@@ -23,7 +30,9 @@ _OTHER_DATE = re.compile(
             rf"{_YEAR}(/|[ :-]?[MWQH])\d\d?",
             rf"[QH]?\d\d?[ /-]{_YEAR}",
             rf"(\d+[ -])?{_MONTH_NAME}[ .-]*\d[\d, ]+",
-            rf"{_YEAR}[ -]{_MONTH_NAME}",
+            rf"(\d+[ -])?{_MONTH_LIKE}[ .-]+(19|20)\d\d",
+            rf"{_YEAR}[ -]{_MONTH_LIKE}",
+            rf"(19|20)\d\d{_MONTH}([0-3]\d)?",
         ]
     ),
     re.IGNORECASE,
@@ -127,13 +136,13 @@ def _mostly_are(sample: list[object], *kinds: type) -> bool:
 
 
 def _mostly_match(sample: list[object], pattern: re.Pattern[str]) -> bool:
-    matches = sum(isinstance(label, str) and bool(pattern.fullmatch(label)) for label in sample)
-    return 2 * matches > len(sample)
+    texts = (label.strip() for label in sample if isinstance(label, str))
+    return 2 * sum(bool(pattern.fullmatch(text)) for text in texts) > len(sample)
 
 
 def _parse(labels: pd.Index) -> pd.DatetimeIndex:
     codes, distinct = labels.factorize(use_na_sentinel=False)
-    text = distinct.astype(object).map(str)
+    text = distinct.astype(object).map(lambda label: str(label).strip())
     suffixes = text.str.extract(_OFFSET, expand=False)
     offsets = suffixes.dropna().unique()
     dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=len(offsets) > 0)
@@ -149,13 +158,14 @@ def _parse(labels: pd.Index) -> pd.DatetimeIndex:
 
 def _parse_quarters(labels: pd.Index) -> pd.PeriodIndex:
     codes, distinct = labels.factorize(use_na_sentinel=False)
-    _refuse_strays(distinct[[not _QUARTER.fullmatch(str(label)) for label in distinct]])
-    return pd.PeriodIndex([f"{label[:4]}Q{label[-1]}" for label in distinct], freq="Q")[codes]
+    texts = [str(label).strip() for label in distinct]
+    _refuse_strays(distinct[[not _QUARTER.fullmatch(text) for text in texts]])
+    return pd.PeriodIndex([f"{text[:4]}Q{text[-1]}" for text in texts], freq="Q")[codes]
 
 
 def _refuse_strays(strays: pd.Index) -> None:
     if len(strays):
         raise ValueError(
-            f"{strays[0]!r} stands among the dates but is not one. Remove that row, or convert "
-            "the dates with pandas.to_datetime."
+            f"{strays[0]!r} stands among the dates but is not one. Remove it, make it the index "
+            "if it is a column of ids, or convert the dates with pandas.to_datetime."
         )

@@ -60,7 +60,9 @@ def read_frame_rows(frame: pd.DataFrame) -> PanelStream:
             "Pass sk_season.as_panel(X)."
         )
     refuse_unread_dates(frame.index)
-    dates = as_dates(frame.columns.get_level_values(-1))
+    labels = frame.columns.get_level_values(-1)
+    if (dates := as_dates(labels)) is None:
+        refuse_unread_dates(labels)
     return read_matrix(frame.index, frame_values(frame, frame.index, axis=0), dates)
 
 
@@ -77,14 +79,20 @@ def read_long_columns(frame: pd.DataFrame, names: Sequence[Hashable]) -> PanelSt
     """Read a long frame whose ids, times and values are columns or levels of the index."""
     columns = []
     for role, name in zip(("id_col", "time_col", "value_col"), names, strict=True):
+        if not isinstance(name, Hashable):
+            raise TypeError(
+                f"{role} must name one column; got {name!r}. For several columns of ids or of "
+                "values, pass data.set_index([*id_cols, time_col])[value_cols]."
+            )
         if list(frame.columns).count(name) == 1:
             columns.append(frame[name])
         elif name not in frame.columns and name in frame.index.names:
             columns.append(pd.Series(frame.index.get_level_values(name), copy=False))
         else:
+            wide = " A frame without ids needs only its dates as the index." * (role == "id_col")
             raise ValueError(
                 f"A long frame needs exactly one column {name!r}; found {list(frame.columns)}. "
-                f"Name the right one with as_panel(data, {role}=...)."
+                f"Name the right one with as_panel(data, {role}=...).{wide}"
             )
     keys, labels, values = columns
     return read_long(keys, labels, values)
@@ -106,10 +114,11 @@ def _time_level(frame: pd.DataFrame) -> int | None:
     if not isinstance(frame.index, pd.MultiIndex) or frame.index.nlevels < 2:
         return None
     levels = frame.index.levels
-    if sum(is_time_name(level.name) and level.dtype.kind in "iuf" for level in levels) > 1:
+    n_named = sum(is_time_name(level.name) and level.dtype.kind in "iuf" for level in levels)
+    if n_named > 1 or _are_years_and_seasons(levels[-2], levels[-1]):
         raise ValueError(
             f"Time is split over several levels of the index {list(frame.index.names)}. "
-            "Join them into dates, with pandas.to_datetime."
+            "Join them into dates, with pandas.to_datetime. If one holds ids, make them text."
         )
     for number in reversed(range(len(levels))):
         if as_dates(levels[number]) is not None:
@@ -141,11 +150,29 @@ def _refuse_unread_time(frame: pd.DataFrame) -> None:
             f"The frame has no dates, and its column {words[0]!r} does not look like a time step. "
             f"Make the dates or the series' ids the index, or {otherwise}."
         )
+    if is_too_narrow(frame.shape):
+        raise ValueError(
+            f"The frame has no dates, and its rows of {frame.shape[1]} values are too short to be "
+            "series. Make the dates the index, or pass dict(data.items()) if each column is one."
+        )
+
+
+def is_too_narrow(shape: tuple[int, ...]) -> bool:
+    """Whether only the columns of a table, and not its rows, are long enough to be series."""
+    return len(shape) == 2 and 1 < shape[1] < _NARROWEST_ROW <= shape[0]
 
 
 def _could_be_years(index: pd.Index) -> bool:
     steps = np.diff(index.to_numpy(dtype=float, na_value=np.nan))
     return bool(index.min() >= 1600 and index.max() <= 2200 and np.all(abs(steps) <= 1))
+
+
+def _are_years_and_seasons(outer: pd.Index, inner: pd.Index) -> bool:
+    """Whether two levels are what ``groupby([dates.year, dates.month])`` leaves."""
+    if outer.dtype.kind not in "iu" or inner.dtype.kind not in "iu" or len(outer) < 2:
+        return False
+    are_seasons = len(inner) in (4, 12, 52, 53) and (inner.min(), inner.max()) == (1, len(inner))
+    return are_seasons and _could_be_years(outer.sort_values())
 
 
 def _read_multiindex(frame: pd.DataFrame, time_level: int) -> PanelStream:

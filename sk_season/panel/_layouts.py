@@ -6,10 +6,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
 from sk_season._validation import check_integer
 from sk_season.panel._arrays import length_of, read_array, read_collection
-from sk_season.panel._frames import LONG_COLUMNS, read_frame, read_frame_rows, read_long_columns
+from sk_season.panel._frames import (
+    LONG_COLUMNS,
+    is_too_narrow,
+    read_frame,
+    read_frame_rows,
+    read_long_columns,
+)
 from sk_season.panel._panel import Panel, PanelStream, with_periods
 
 _SERIES_TYPES = (np.ndarray, pd.Series, pd.DataFrame, list, tuple, range)
@@ -88,6 +95,11 @@ def read_any(data: Any) -> PanelStream:
         data = data[:, 0]
     if isinstance(data, list | tuple) or data.ndim == 1:
         return read_collection(pd.RangeIndex(1), [data])
+    if is_too_narrow(data.shape):
+        raise ValueError(
+            f"An array holds one series per row, but in shape {data.shape} those are too short. "
+            "If each column is a series, pass data.T."
+        )
     return read_array(data)
 
 
@@ -128,6 +140,11 @@ def _familiar(data: Any) -> Any:
         raise TypeError(f"Expected series of numbers in order; got {type(data).__name__}.")
     if isinstance(data, Iterator):
         raise TypeError("An iterator can be read only once. Pass list(data).")
+    if isinstance(data, DataFrameGroupBy | SeriesGroupBy):
+        raise TypeError(
+            "Expected series; got a groupby. Aggregate it, or pass the long frame itself as "
+            "as_panel(data, id_col=, time_col=, value_col=)."
+        )
     if isinstance(data, pd.DataFrame):
         # sktime's nested frames keep a whole series in each cell.
         is_nested = data.shape[1] == 1 and _holds_series(data.iloc[:, 0])

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from sklearn.utils import check_array
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.panel._arrays import read_matrix
 from sk_season.panel._calendar import DAYS_PER_YEAR, as_times
-from sk_season.panel._dates import as_dates
+from sk_season.panel._dates import as_dates, is_time_name, refuse_unread_dates
 from sk_season.panel._frames import has_time_down_rows
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._panel import FAULTS, Panel, offsets_of, ragged_range, with_periods
@@ -66,7 +67,11 @@ def read_wide(X: Any, period: int | None) -> Wide:
     """Read a table with time down its rows. Without dates it needs ``period``."""
     if isinstance(X, pd.DataFrame | pd.Series):
         frame = X.to_frame() if isinstance(X, pd.Series) else X
-    elif type(X) in (Panel, dict):
+    elif hasattr(type(X), "to_pandas"):
+        # As an array, a table of Polars or Arrow would count its dates as values.
+        frame = pd.DataFrame(X.to_pandas())
+    elif type(X) in (Panel, dict) or isinstance(X, str | PathLike):
+        # Not subclasses of dict: one is a sparse matrix, for which check_array has the message.
         raise TypeError(f"Expected a frame with dates down its index; got a {type(X).__name__}.")
     else:
         frame = pd.DataFrame(check_array(X, dtype=np.float64, ensure_all_finite=False))
@@ -76,18 +81,26 @@ def read_wide(X: Any, period: int | None) -> Wide:
         name = label_at(frame.columns, int(frame.columns.duplicated().argmax()))
         raise ValueError(f"Two columns are named {name!r}. Give each series its own name.")
     dates = as_dates(frame.index)
-    if dates is None and (isinstance(frame.index, pd.MultiIndex) or has_time_down_rows(frame)):
+    if dates is None:
+        _check_undated(frame, period)
+    values = np.array(frame_values(frame, frame.columns, axis=1).T, dtype=np.float64, order="C")
+    return Wide(X, frame.index, frame.columns, values, dates, period)
+
+
+def _check_undated(frame: pd.DataFrame, period: int | None) -> None:
+    """Raise unless the rows can be taken as even steps, in the order given."""
+    refuse_unread_dates(frame.index)
+    has_time_column = frame.shape[1] > 1 and any(map(is_time_name, frame.columns))
+    if has_time_column or isinstance(frame.index, pd.MultiIndex) or has_time_down_rows(frame):
         raise ValueError(
-            "Expected one column per series and the dates as the index. Use set_index on a column "
-            "of dates, or pivot or unstack a long frame."
+            "Expected a pandas frame with one column per series and the dates as the index. Use "
+            "set_index on a column of dates, or pivot or unstack a long frame."
         )
-    if dates is None and period is None:
+    if period is None:
         raise ValueError(
             "There are no dates down the index to read the period from. Pass a frame with a "
             "DatetimeIndex or a PeriodIndex, or else period=, such as 12 for monthly data."
         )
-    values = np.array(frame_values(frame, frame.columns, axis=1).T, dtype=np.float64, order="C")
-    return Wide(X, frame.index, frame.columns, values, dates, period)
 
 
 def rows_of(panel: Panel, rows: IntArray) -> FloatArray:

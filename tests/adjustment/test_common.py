@@ -1,5 +1,6 @@
 import pickle
 
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
@@ -51,3 +52,17 @@ def test_pickle_clone_and_pipeline(estimator, parts):
     pipeline = make_pipeline(clone(estimator)).set_output(transform="pandas")
     assert_frame_equal(pipeline.fit_transform(parts), expected, check_names=False)
     assert_array_equal(pipeline.get_feature_names_out(), expected.columns)
+
+
+@pytest.mark.parametrize("kind", [SeasonalAdjuster, Reconciler])
+def test_a_period_does_not_make_unread_dates_pass(kind, hidden_pattern):
+    frame, estimator = hidden_pattern(n_parts=2, length=48), kind(period=12)
+    dates = frame.index
+    with pytest.raises(ValueError, match="look like dates"):
+        estimator.fit(frame.set_axis(dates.strftime("%d/%m/%Y")))
+    with pytest.raises(ValueError, match="dates as the index"):
+        estimator.fit(frame.assign(year=dates.year, month=dates.month).reset_index(drop=True))
+    with pytest.raises(ValueError, match="dates as the index"):
+        estimator.fit(pa.table({"when": dates, "a": frame["p0"]}))
+    with pytest.raises(TypeError, match="Expected a frame"):
+        estimator.fit("sales.csv")

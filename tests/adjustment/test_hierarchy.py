@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from sk_season import Reconciler
+from sk_season import Reconciler, x11
 
 
 @pytest.fixture
@@ -125,3 +125,18 @@ def test_a_mistyped_year_is_refused(leaves):
     leaves.index = leaves.index[:-1].append(pd.DatetimeIndex(["2207-12-01"]))
     with pytest.raises(ValueError, match="mistyped year"):
         Reconciler().fit(leaves)
+
+
+def test_a_column_of_weights_is_not_taken_for_groups(leaves):
+    links = pd.DataFrame({"parent": "net", "child": list("abcd"), "Weight": [1, 1, 1, -1]})
+    with pytest.raises(ValueError, match="'Weight' would be read as a level"):
+        Reconciler(links).fit(leaves)
+
+
+def test_an_adjusters_result_is_matched_by_date(leaves):
+    leaves = leaves.mul(np.resize([1, 2, 3], len(leaves)), axis=0)
+    forwards = Reconciler(adjuster=lambda y: x11(y).adjusted).fit_transform(leaves)
+    backwards = Reconciler(adjuster=lambda y: x11(y).adjusted[::-1]).fit_transform(leaves)
+    assert_frame_equal(backwards, forwards)
+    with pytest.raises(TypeError, match="adjusted values; got X11Result"):
+        Reconciler(adjuster=x11).fit(leaves)

@@ -217,3 +217,10 @@ def test_notes_name_the_options_of_the_command(sales, run):
         "sk-season: note: Left out 1 annual row among the fully dated ones; --frequency annual "
         "reads those instead.\n"
     )
+
+
+def test_weights_in_a_table_of_groups_are_refused(sales, run):
+    Path("groups.csv").write_text("series,group,weight\nnorth,net,1\nsouth,net,1\nweb,net,-1\n")
+    status, _, err = run("reconcile sales.csv --hierarchy groups.csv")
+    assert status == 1
+    assert "'weight' would be read as a level" in err

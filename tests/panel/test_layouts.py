@@ -28,6 +28,7 @@ ARROW_DICTIONARY = pd.ArrowDtype(pa.dictionary(pa.int32(), pa.string()))
 DATED = {
     "wide": WIDE,
     "wide, newest first": WIDE[::-1],
+    "wide, text after a comma and a space": WIDE.set_axis(MONTHS.strftime(" %Y-%m-%d")),
     "wide, dates in a column": WIDE.reset_index(),
     "wide, nullable": WIDE.astype("Int64"),
     "wide, Arrow": WIDE.convert_dtypes(dtype_backend="pyarrow"),
@@ -221,6 +222,13 @@ WRONG = [
     (pd.DataFrame({"year": [*range(1900, 2020), 202], "a": 1, "b": 2}), ValueError, "every row"),
     (WIDE.reset_index(drop=True), ValueError, "column 'west' does not look like a time step"),
     (WIDE.T.assign(Total=1.0), ValueError, "'Total' stands among the dates"),
+    (WIDE.set_axis(MONTHS.strftime("%Y%m")), ValueError, "'200103' look like dates"),
+    (WIDE.set_axis(MONTHS.strftime("%d/%m/%Y")).T, ValueError, "'01/03/2001' look like dates"),
+    (WIDE.groupby([MONTHS.year, MONTHS.month]).sum(), ValueError, r"levels.*\[None, None\]"),
+    (WIDE.set_axis(MONTHS.strftime("%b")), ValueError, "rows of 3 values are too short"),
+    (pd.Series(1.0, ["januari 2001", "februari 2001"]), ValueError, "'januari 2001' look like"),
+    (VALUES.T, ValueError, r"pass data\.T"),
+    (LONG.groupby("unique_id"), TypeError, "got a groupby"),
     (WIDE[[]], ValueError, "no values"),
     ([LONG.set_index(["unique_id", "ds"])["y"]], ValueError, "droplevel"),
     ([[1, 2], [3, "4"]], ValueError, "Series 1 holds the text '4'"),
@@ -263,3 +271,26 @@ def test_wrong_period(period, error):
 def test_read_one_refuses_several():
     with pytest.raises(ValueError, match="one series; got 3"):
         read_one(WIDE)
+
+
+@pytest.mark.parametrize("stem", ["market ", "decile ", "junction", "Novara-"])
+def test_ids_that_begin_like_a_month_are_not_dates(stem):
+    ids = [f"{stem}{number}" for number in (10, 11, 12)]
+    assert as_panel(pd.DataFrame(VALUES, ids), 12).ids.tolist() == ids
+
+
+def test_padded_quarters_are_read():
+    quarters = pd.period_range("2001Q1", periods=48, freq="Q").strftime("%YQ%q ")
+    assert as_panel(WIDE.set_axis(quarters)).periods.tolist() == [4, 4, 4]
+
+
+def test_ids_like_years_are_ids_beside_steps_that_are_no_seasons():
+    index = pd.MultiIndex.from_product([[2001, 2002, 2003], range(1, 49)])
+    assert as_panel(pd.Series(VALUES.ravel(), index)).ids.tolist() == [2001, 2002, 2003]
+
+
+def test_wrong_column_options_say_what_to_pass():
+    with pytest.raises(TypeError, match=r"id_col must name one column.*set_index"):
+        as_panel(LONG.assign(country="x"), id_col=["country", "unique_id"])
+    with pytest.raises(ValueError, match="without ids needs only its dates as the index"):
+        as_panel(LONG[["ds", "y"]], time_col="ds", value_col="y")
