@@ -11,9 +11,13 @@ from sk_season._typing import BoolArray, IntArray
 from sk_season.io._axis import Axis
 from sk_season.io._grid import Grid
 from sk_season.io._numbers import Kind
-from sk_season.io._words import is_summary, time_role
+from sk_season.io._words import is_fiscal, is_summary, time_role
 
 _MAX_HEADER_ROWS = 200
+FISCAL_YEARS = (
+    "The years do not start in January, so the calendar year of each date is not known. Write "
+    "each date with its calendar year."
+)
 
 
 @dataclass
@@ -181,11 +185,13 @@ def check_undated_rows(body: Body, value_columns: IntArray, notes: list[str]) ->
 
 
 def check_calendar_years(body: Body) -> None:
-    """Refuse seasons that start again within a year, and run on from one year to the next."""
+    """Refuse years that run across January: 2009/10, or seasons that start again within a year."""
     axis = body.axis
     stamps = [axis.stamps[i] for i in axis.index[body.rows[:2000]]]
     for unit in ("month", "quarter", "numbered"):
         dates = [(stamp.year, stamp.number) for stamp in stamps if stamp.unit == unit]
+        if len(set(dates)) > 2 and all(year and year - 1999 == number for year, number in dates):
+            raise ValueError(FISCAL_YEARS)
         steps = np.diff(np.reshape(dates, (-1, 2)), axis=0)
         years, seasons = steps[steps.any(axis=1)].T
         if len(seasons) < 2 or np.mean(seasons == (usual := np.median(seasons))) < 0.6:
@@ -196,7 +202,17 @@ def check_calendar_years(body: Body) -> None:
             raise ValueError(FISCAL_YEARS)
 
 
-FISCAL_YEARS = (
-    "The years do not start in January, so the calendar year of each date is not known. Write "
-    "each date with its calendar year."
-)
+def note_fiscal_years(body: Body, notes: list[str]) -> None:
+    """Say so where the periods of a fiscal year are taken for those of the calendar."""
+    axis = body.axis
+    # Years alone have no seasons to misplace, and "Jan 2020" or a full date is the calendar's.
+    plain = {"year"} if len(axis.columns) > 1 else {"year", "month", "day", "unordered"}
+    if not axis.seasons and all(stamp.unit in plain for stamp in axis.stamps):
+        return
+    rows = [*body.header[-1:], body.corner_row, axis.season_row, body.rows[0]]
+    labels = (body.grid.text(r, c) for r in rows if r is not None for c in axis.columns)
+    if label := next(filter(is_fiscal, labels), None):
+        notes.append(
+            f"In spite of {quote(label)}, each year was read as starting in January. If the "
+            "fiscal year starts in another month the dates are wrong: write calendar dates."
+        )

@@ -11,6 +11,7 @@ from sk_season.io._numbers import Kind
 from sk_season.io._options import Options
 from sk_season.io._words import (
     COUNTER_NAMES,
+    DAY_OF_YEAR_NAMES,
     ID_NAMES,
     VALUE_NAMES,
     is_annotation,
@@ -39,6 +40,8 @@ class Columns:
         chosen_keys = [self._find(name, "id_col") for name in options.id_col]
         self.values = self._value_columns(options, chosen_keys)
         self.keys = chosen_keys or self._key_columns()
+        if not chosen_keys:
+            self._refuse_days_of_year()
         self.values = [column for column in self.values if column not in self.keys]
         if not self.values:
             raise ValueError("No column of numbers stands beside the dates.")
@@ -60,6 +63,18 @@ class Columns:
 
     def _codes(self, column: int) -> np.ndarray:
         return self.grid.codes[self.rows, column]
+
+    def _refuse_days_of_year(self) -> None:
+        """Days numbered through the year would pass for the names of 365 annual series."""
+        if self.body.axis.seasons or any(stamp.unit != "year" for stamp in self.body.axis.stamps):
+            return
+        for column in self.keys:
+            if column >= 0 and self._squeezed[column] in DAY_OF_YEAR_NAMES:
+                name = self.names[column]
+                raise ValueError(
+                    f"{quote(name)} seems to number the days of each year. Write full dates, as in "
+                    f'2020-01-31, or pass id_col="{name}" if it names the series.'
+                )
 
     def _is_counter(self, column: int) -> bool:
         """Whether the column only numbers the rows, as pandas and R do when they save."""

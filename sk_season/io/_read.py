@@ -3,8 +3,9 @@
 import codecs
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -140,10 +141,11 @@ def _check_arguments(
             raise ValueError(f"encoding {encoding!r} is not known; try 'cp1252'.") from None
 
 
-def _as_texts(value: object) -> tuple[str, ...]:
+def _as_texts(value: Any) -> tuple[str, ...]:
     if value is None:
         return ()
-    return tuple(map(str, value)) if isinstance(value, list | tuple | set) else (str(value),)
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    return tuple(map(str, value if several else [value]))
 
 
 def _read_sheets(

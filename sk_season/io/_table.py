@@ -15,6 +15,7 @@ from sk_season.io._body import (
     check_undated_rows,
     check_widths,
     find_body,
+    note_fiscal_years,
 )
 from sk_season.io._columns import Columns
 from sk_season.io._dates import Stamp
@@ -31,6 +32,7 @@ def read_table(axis: Axis, options: Options, notes: list[str]) -> pd.DataFrame:
     body = find_body(axis)
     check_widths(body)
     check_calendar_years(body)
+    note_fiscal_years(body, notes)
     if axis.note:
         notes.append(axis.note)
     dates = _Dates(body, options, notes)

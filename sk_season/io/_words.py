@@ -106,10 +106,15 @@ ID_NAMES = (
     *("uniqueid", "seriesid", "serieskey", "series", "seriesname", "seriescode", "itemid"),
     *("id", "key", "idbank", "variable", "ticker", "symbol", "name"),
 )
+DAY_OF_YEAR_NAMES = _words(f"{_UNIT_WORDS['day']} doy dayofyear yday julianday jday")
 COUNTER_NAMES = _words("index idx rownames row rowid id n no nr unnamed0") | {""}
 _ANNOTATION = re.compile(
     r".*flags?(codes?)?|.*(obs|observation|conf|confidentiality)(status|conf|flag).*|status"
     r"|footnotes?(codes?)?|notes?|comments?|remarks?|codes|decimals|unitmult|qualite|valueq"
+)
+_FISCAL = re.compile(
+    r"(fiscal|financial)(year|yr|half|quarter|qtr|month|period|week)|^fy(\d+|year)?$"
+    r"|geschaftsjahr|wirtschaftsjahr|boekjaar|^exercice$|anofiscal"
 )
 _SUMMARY = re.compile(
     r"\b(total\w*|subtotal|sums?|summe|gesamt\w*|insgesamt|totaal|average|avg|ave|mean|annual\w*"
@@ -146,3 +151,8 @@ def is_annotation(name: str) -> bool:
 def is_summary(label: str) -> bool:
     """Whether a row of this label holds totals or averages."""
     return bool(_SUMMARY.search(fold(label)))
+
+
+def is_fiscal(label: str) -> bool:
+    """Whether a header, or a cell such as "FY2020", speaks of a fiscal year or its periods."""
+    return bool(_FISCAL.search(squeeze(label)))

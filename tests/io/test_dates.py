@@ -171,3 +171,55 @@ def test_random_labels_are_read_or_refused(read):
     assert n_read > 10
     # An error from a library would not be one of our sentences.
     assert [text for text in messages if not (text[0].isupper() and text[-1] in ".?")] == []
+
+
+def by_month(header, year="2020"):
+    return header + "\n" + "".join(f"{year},{month},{month * 1.5}\n" for month in range(1, 13))
+
+
+@pytest.mark.parametrize(
+    ("text", "label"),
+    [
+        (by_month("Fiscal Year,Month,a"), "Fiscal Year"),
+        (by_month("FY,Period,a"), "FY"),
+        (by_month("Year,fiscal_month,a"), "fiscal_month"),
+        (by_month("Geschäftsjahr,Monat,a"), "Geschäftsjahr"),
+        (by_month("Year,Month,a", "FY2020"), "FY2020"),
+        ("Financial year,Q1,Q2,Q3,Q4\n2020,1,2,3,4\n2021,5,6,7,8\n", "Financial year"),
+        ("Fiscal quarter,a\n2020 Q1,1\n2020 Q2,3\n2020 Q3,4\n", "Fiscal quarter"),
+    ],
+)
+def test_a_fiscal_year_that_is_read_as_the_calendars_gets_a_note(read, text, label):
+    frame = read(text)
+    assert str(frame.index[0].date()) == "2020-01-01"
+    assert f"In spite of {label!r}, each year was read as starting in January" in str(
+        *frame.attrs["notes"]
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        by_month("Year,Month,Fiscal year revenue"),
+        by_month("Fiscal year report\n\nYear,Month,a"),
+        "Fiscal Year,a\n2019,1.5\n2020,2.5\n2021,3.5\n",
+        "Fiscal quarter ending,a\n2020-03-31,1\n2020-06-30,2\n2020-09-30,3\n",
+    ],
+)
+def test_the_word_fiscal_alone_gets_no_note(read, text):
+    assert read(text).attrs["notes"] == []
+
+
+@pytest.mark.parametrize("mark", "-/")
+def test_years_such_as_2009_10_are_not_months(read, mark):
+    rows = "".join(f"{year}{mark}{year - 1999:02},1.5\n" for year in range(2001, 2011))
+    with pytest.raises(ValueError, match="do not start in January"):
+        read(f"Year,a\n{rows}")
+
+
+@pytest.mark.parametrize("name", ["Day", "DOY", "Day of year"])
+def test_days_of_the_year_are_not_the_names_of_series(read, name):
+    rows = "".join(f"{year},{day},{day * 1.5}\n" for year in (2018, 2019) for day in range(1, 366))
+    with pytest.raises(ValueError, match=f"{name!r} seems to number the days"):
+        read(f"Year,{name},a\n{rows}")
+    assert read(None, id_col=name).shape == (2, 365)

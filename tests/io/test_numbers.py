@@ -108,3 +108,8 @@ def test_random_cells_are_read_alike_in_bulk_and_singly():
     is_number = singly[:, 0] == Kind.NUMBER
     assert 2000 < is_number.sum() < 18_000
     np.testing.assert_array_equal(np.isfinite(singly[:, 1:]).any(axis=1), is_number)
+
+
+def test_marks_may_come_in_any_collection(read):
+    frame = read("date,a\n2020-01,1\n2020-02,-9\n2020-03,3\n", missing=np.array([-9, -8]))
+    assert frame["a"].isna().tolist() == [False, True, False]
