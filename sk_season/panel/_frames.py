@@ -21,6 +21,8 @@ from sk_season.panel._values import frame_values
 LONG_COLUMNS = ("unique_id", "ds", "y")
 # No series is shorter than three cycles of two values, so narrower frames cannot hold one per row.
 _NARROWEST_ROW = 6
+# A narrow table with as many rows as three years have quarters has time down its rows.
+_SHORTEST_COLUMN = 12
 
 
 def read_frame(frame: pd.DataFrame) -> PanelStream:
@@ -159,7 +161,7 @@ def _refuse_unread_time(frame: pd.DataFrame) -> None:
 
 def is_too_narrow(shape: tuple[int, ...]) -> bool:
     """Whether only the columns of a table, and not its rows, are long enough to be series."""
-    return len(shape) == 2 and 1 < shape[1] < _NARROWEST_ROW <= shape[0]
+    return len(shape) == 2 and 1 < shape[1] < _NARROWEST_ROW and shape[0] >= _SHORTEST_COLUMN
 
 
 def _could_be_years(index: pd.Index) -> bool:
