@@ -23,7 +23,8 @@ print(verdicts.to_string(float_format="{:.2g}".format))
 print("\nWhy the airline series is seasonal:")
 print(ss.explain(series["airline passengers"])["contribution"].head(4).round(2).to_string())
 
-print("\nThe same forest as a scikit-learn classifier, and the paper's (1 means either sign):")
+print("\nThe same forest as a scikit-learn classifier, beside the paper's, for which 1 means")
+print("either sign. That one knows only random walks, so persistent growth can mislead it:")
 X = ss.as_panel(series)[[0, 2, 3, 4]]  # the paper's forest knows only months and quarters
 labels = {name: ss.load_pretrained(name).predict(X) for name in ("default", "paper")}
 print(pd.DataFrame(labels, X.ids))

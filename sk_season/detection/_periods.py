@@ -1,12 +1,12 @@
 """Find seasonal periods from the values, with the dates as a hint."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sk_season._messages import warn_caller
 from sk_season._typing import FloatArray
 from sk_season._validation import check_integer, check_level
 from sk_season.panel import MIN_CYCLES, Panel, read_one, split_into_blocks, with_periods
@@ -107,4 +107,4 @@ def warn_unless_plain(reason: str) -> None:
     """Warn of a series that was not searched, unless it plainly has no season to find."""
     if reason and not reason.startswith(("constant", "too short", "annual")):
         message = f"The series could not be tested, so no period is reported ({reason})."
-        warnings.warn(message, UntestableSeriesWarning, stacklevel=3)
+        warn_caller(message, UntestableSeriesWarning)

@@ -7,7 +7,7 @@ import numpy as np
 from sk_season._typing import FloatArray
 from sk_season.detection._detect import detect
 from sk_season.detection._periods import Search, calendar_periods, search
-from sk_season.panel import MIN_CYCLES, Panel, fill_gaps
+from sk_season.panel import ANNUAL, MIN_CYCLES, Panel, fill_gaps
 from sk_season.stats.anova import remove_season_means
 from sk_season.stats.autocorrelation import autocorrelations
 
@@ -23,7 +23,7 @@ def choose_seasons(
         likely = calendar_periods(step) if candidates is None else candidates
         hints = tuple(sorted({hint for hint in likely if 2 <= hint <= limits[row]}))
         if candidates is None and period == 1:
-            chosen.reasons[row] = "annual or sparser dates have no seasons"
+            chosen.reasons[row] = ANNUAL
         elif hints or candidates is None:
             groups.setdefault(hints, []).append(row)
     for hints, rows in groups.items():

@@ -47,8 +47,13 @@ def summarise(
     # Evidence for the other sign counts against this one.
     scores = logs - log_none - np.maximum(logs[:, ::-1] - logs, 0)
     # Once every tree agrees, only the size of the evidence can tell series apart.
-    evidence = columns("evidence", "innovation_acf_signed") * [1.0, -1.0]
-    scores += signs**8 * np.maximum(evidence - 4, 0) / 2
+    either, pattern, signed = columns("evidence", "filtered_rank_f", "innovation_acf_signed").T
+    evidence = np.column_stack([np.maximum(either, np.maximum(pattern, 0) ** 2 / 2), -signed])
+    scores += signs**16 * np.maximum(evidence - 4, 0) / 2
+    # Under ten cycles little but a fixed pattern can be found, so that is given more weight.
+    is_short = np.interp(np.log(columns("n_cycles")[:, 0]), np.log([8, 10]), [1, 0])
+    fixed = columns("filtered_f", "filtered_rank_f", "filtered_steady_f").mean(axis=1)
+    scores[:, 0] += is_short * np.clip(fixed, -1, 4)
     background = [name for name in names if name.startswith("background_")]
     return np.hstack([scores, columns("period", "n_cycles", "n_obs", *background)])
 

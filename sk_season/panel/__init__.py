@@ -1,6 +1,6 @@
 """Turn series in any pandas layout into arrays: their dates, gaps and padding."""
 
-from sk_season.panel._blocks import MIN_CYCLES, ROUNDING, Block, split_into_blocks
+from sk_season.panel._blocks import ANNUAL, MIN_CYCLES, ROUNDING, Block, split_into_blocks
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._layouts import as_panel, read_any, read_one, read_rows, width_of
 from sk_season.panel._panel import Panel, PanelStream, from_blocks, with_periods
@@ -8,6 +8,7 @@ from sk_season.panel._parallel import map_panel
 from sk_season.panel._windows import count_gaps, last_years_of
 
 __all__ = [
+    "ANNUAL",
     "MAX_GAP_SHARE",
     "MIN_CYCLES",
     "ROUNDING",

@@ -13,6 +13,7 @@ from sk_season.panel._panel import FAULTS, Panel
 from sk_season.panel._values import label_at
 
 MIN_CYCLES = 3
+ANNUAL = "annual or sparser dates have no seasons"
 # Variation below this, in values scaled to about 1, is floating-point rounding.
 ROUNDING = 1e-14
 _FLOAT32_ROUNDING = 2.0**-22
@@ -139,7 +140,7 @@ def _screen_shapes(panel: Panel, reasons: NDArray[Any]) -> None:
     step_days = panel._facts["step_days"]
     skips_weekdays = panel._facts["anchored"] & (step_days > 1) & (step_days < 7)
     reasons[skips_weekdays & (periods == 7)] = "period 7 is no week, as the dates skip weekdays"
-    reasons[periods == 1] = "annual or sparser dates have no seasons"
+    reasons[periods == 1] = ANNUAL
     reasons[lengths == 0] = "empty: no values"
     reasons[faults > 0] = np.array(FAULTS, dtype=object)[faults[faults > 0]]
 

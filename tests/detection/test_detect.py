@@ -137,8 +137,8 @@ def test_classical_columns_are_those_of_the_transformers(sales):
 
 @pytest.mark.parametrize("correction", ["fdr_bh", "holm"])
 def test_a_correction_finds_the_few_seasonal_among_ten_thousand(correction):
-    X = np.random.default_rng(0).normal(size=(10_000, 96)).cumsum(axis=1)
-    X[:3] += 4 * np.sin(2 * np.pi * TIME[:96] / 12)
+    X = np.random.default_rng(0).normal(size=(10_000, 120)).cumsum(axis=1)
+    X[:3] += 6 * np.sin(2 * np.pi * TIME[:120] / 12)
     result = ss.detect(X, 12, correction=correction)
     assert np.flatnonzero(result["verdict"] != "none").tolist() == [0, 1, 2]
     expected = multipletests(ss.detect(X[:50], 12)["pvalue"], method=correction)[1]

@@ -11,13 +11,13 @@ SHAPES = [(4, 24), (4, 120), (7, 140), (12, 60), (12, 240), (24, 168), (52, 208)
 
 def own_nulls(rng, shape):
     """Written apart from the package's simulation, so as not to share its blind spots."""
-    noise, time = rng.normal(size=shape), np.linspace(-1, 1, shape[1])
+    noise, time = rng.normal(size=(5, *shape)), np.linspace(-1, 1, shape[1])
     return {
-        "noise": noise,
-        "autoregression": lfilter([1], [1, -0.7], noise),
-        "walk": noise.cumsum(axis=1),
-        "twice integrated": noise.cumsum(axis=1).cumsum(axis=1),
-        "S-curve": 30 * np.tanh(4 * time) + noise,
+        "noise": noise[0],
+        "autoregression": lfilter([1], [1, -0.7], noise[1]),
+        "walk": noise[2].cumsum(axis=1),
+        "twice integrated": noise[3].cumsum(axis=1).cumsum(axis=1),
+        "S-curve": 30 * np.tanh(4 * time) + noise[4],
         "heavy-tailed walk": rng.standard_t(3, shape).cumsum(axis=1),
         "counts": rng.poisson(2.0, shape),
     }

@@ -58,3 +58,10 @@ def test_unknown_name_and_wrong_width_are_refused():
         ss.load_pretrained("best")
     with pytest.raises(ValueError, match="Pass series to the whole pipeline"):
         ss.load_pretrained()["forest"].predict(np.ones((2, 3)))
+
+
+def test_pvalues_are_pinned(reference, reference_series):
+    """The shipped calibration fits one formula for the scores."""
+    pinned, columns = reference("pretrained_answers"), ["pvalue", "pvalue_negative"]
+    series = [reference_series[name].iloc[:length] for name, length in pinned[["id", "n"]].values]
+    np.testing.assert_allclose(ss.detect(series)[columns], pinned[columns], rtol=1e-4)

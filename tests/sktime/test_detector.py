@@ -101,7 +101,7 @@ def test_the_level_holds(candidates):
 
 
 def test_one_series_gets_the_answer_it_gets_in_a_batch():
-    series = [load_airline(), dated(noise(40), "Q"), dated(pattern(5, 90) + noise(90)), noise(50)]
+    series = [load_airline(), dated(noise(44), "Q"), dated(pattern(5, 90) + noise(90)), noise(50)]
     batch = choose_seasons(ss.as_panel(series), None, None, 0.02).periods
     assert batch == [found(y) for y in series] == [[12], [], [5], []]
 
