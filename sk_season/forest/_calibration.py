@@ -32,6 +32,8 @@ _ALARM_LEVEL = 0.04
 _MOST_LENIENT = 0.6
 # The pooled tail is kept down to this many simulations, and extrapolated from those.
 _TAIL_COUNT = 30
+# Between the simulated shapes, and on the hardest backgrounds, ranks run about a tenth too small.
+_CAUTION = 0.975
 
 
 def summarise(
@@ -109,7 +111,7 @@ class Calibration:
         surprises -= _log_alarm_ratios(self._alarms, summary)
         for sign, quantiles in enumerate(self.arrays["pooled"]):
             surprises[:, sign] = np.interp(surprises[:, sign], quantiles, self.arrays["levels"])
-        return np.maximum(np.exp(-surprises), SMALLEST_PVALUE)
+        return np.maximum(np.exp(-_CAUTION * surprises), SMALLEST_PVALUE)
 
 
 def _quantiles(scores: FloatArray, surprises: FloatArray) -> FloatArray:
