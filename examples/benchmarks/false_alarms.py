@@ -48,7 +48,7 @@ def main():
     cases = list(product(kinds, shapes, (0, 0.05)))
     rates = Parallel(arguments.n_jobs)(
         delayed(count_alarms)(arguments.model, seed, n_series, *case)
-        for seed, case in enumerate(cases)
+        for seed, case in enumerate(cases, start=1000)
     )
     index = pd.MultiIndex.from_tuples(cases, names=["kind", "period, length", "gaps"])
     table = pd.DataFrame(rates, index, RATES)

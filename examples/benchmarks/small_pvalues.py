@@ -22,7 +22,7 @@ def main():
     parser.add_argument("--n-jobs", type=int)
     arguments = parser.parse_args()
     n_batches, n_series = (1, 1000) if arguments.quick else (25, 20_000)
-    batches = (delayed(pvalues_of_nulls)(seed, n_series) for seed in range(n_batches))
+    batches = (delayed(pvalues_of_nulls)(seed, n_series) for seed in range(100, 100 + n_batches))
     pvalues = pd.concat(Parallel(arguments.n_jobs)(batches))
     table = pd.DataFrame({level: (pvalues <= level).sum() for level in LEVELS}).T
     table["expected"] = np.multiply(LEVELS, len(pvalues)).round(1)

@@ -1,7 +1,6 @@
 """A forest as plain arrays, which outlive any version of scikit-learn."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -37,12 +36,7 @@ class Trees:
         self._feature = self._for_all_nodes(arrays["feature"], 0)
         self._threshold = self._for_all_nodes(arrays["threshold"], np.inf)
         self._missing_go_to_right = self._for_all_nodes(~arrays["missing_go_to_left"], False)
-        self._weights = np.zeros((n_nodes, arrays["leaf_weights"].shape[1]))
-        self._weights[~is_split] = arrays["leaf_weights"]
-        for level in reversed(list(self._levels())):
-            splits = level.start + np.flatnonzero(is_split[level])
-            left = self._left[splits]
-            self._weights[splits] = self._weights[left] + self._weights[left + 1]
+        self._shares = self._class_shares(arrays["leaf_weights"])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.arrays,)
@@ -51,6 +45,15 @@ class Trees:
         values = np.full(len(self._is_split), of_leaves, dtype=of_splits.dtype)
         values[self._is_split] = of_splits
         return values
+
+    def _class_shares(self, leaf_weights: NDArray[Any]) -> FloatArray:
+        weights = np.zeros((len(self._is_split), leaf_weights.shape[1]))
+        weights[~self._is_split] = leaf_weights
+        for level in reversed(list(self._levels())):
+            splits = level.start + np.flatnonzero(self._is_split[level])
+            weights[splits] = weights[self._left[splits]] + weights[self._left[splits] + 1]
+        weights /= weights.sum(axis=1, keepdims=True)
+        return weights
 
     def _levels(self) -> Iterator[slice]:
         level = slice(0, self.n_trees)
@@ -86,10 +89,6 @@ class Trees:
             }
         )
 
-    @cached_property
-    def _shares(self) -> FloatArray:
-        return self._weights / self._weights.sum(axis=1, keepdims=True)
-
     def _step(self, X: NDArray[np.float32], starts: IntArray, nodes: IntArray) -> IntArray:
         """Move each walk down a level; ``starts`` is where its row begins in ``X``."""
         values = X.take(starts + self._feature.take(nodes))
@@ -113,7 +112,7 @@ class Trees:
 
     def probabilities(self, X: NDArray[np.float32]) -> FloatArray:
         """The mean over the trees of each class's share of the leaf."""
-        sums = np.zeros((len(X), self._weights.shape[1]))
+        sums = np.zeros((len(X), self._shares.shape[1]))
         n_rows = max(_WALKS // self.n_trees, 1)
         for first in range(0, len(X), n_rows):
             leaves = self._leaves(np.ascontiguousarray(X[first : first + n_rows]))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sk_season._typing import BoolArray, IntArray
 from sk_season.panel._assemble import assemble
@@ -60,20 +61,28 @@ def _number_rows(keys: pd.Series) -> Iterator[tuple[pd.Series, IntArray]]:
             waiting, last = [], numbers[-1]
 
 
+def _packed(buckets: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], IntArray | None]:
+    """Runs and their lengths where that is smaller, as it is in any sorted frame."""
+    firsts = np.flatnonzero(np.concatenate([[True], buckets[1:] != buckets[:-1]]))
+    if 9 * len(firsts) > len(buckets):
+        return buckets, None
+    return buckets[firsts], np.diff(firsts, append=len(buckets))
+
+
 class _RowFinder:
-    """Which rows belong to which bucket of consecutive series, at one byte a row."""
+    """Which rows belong to which bucket of consecutive series, at one byte a row at most."""
 
     def __init__(self, keys: pd.Series) -> None:
         known, shift, chunks = keys.iloc[:0], 0, []
         for known, numbers in _number_rows(keys):
             shift = ((len(known) - 1) // _N_BUCKETS).bit_length()
-            chunks.append(((numbers >> shift).astype(np.uint8), shift))
+            chunks.append((*_packed((numbers >> shift).astype(np.uint8)), shift))
         self.keys = as_labels(known).rename(keys.name)
         self.bucket_size = 2**shift
-        self._buckets = [np.right_shift(one, shift - used, out=one) for one, used in chunks]
+        self._buckets = [(np.right_shift(b, shift - used, out=b), n) for b, n, used in chunks]
         self._counts = np.zeros((len(chunks), -(-len(known) // self.bucket_size)), dtype=np.int64)
         for counts, buckets in zip(self._counts, self._buckets, strict=True):
-            counts[:] = np.bincount(buckets, minlength=len(counts))
+            counts[:] = np.bincount(*buckets, minlength=len(counts))
 
     def pieces(self) -> list[slice]:
         """Ranges of buckets that are small enough to read at once."""
@@ -83,7 +92,8 @@ class _RowFinder:
         """The rows of a range of buckets, in the frame's order."""
         parts = []
         for number in np.flatnonzero(self._counts[:, piece].any(axis=1)):
-            buckets = self._buckets[number]
+            buckets, repeats = self._buckets[number]
+            buckets = buckets if repeats is None else buckets.repeat(repeats)
             rows = np.flatnonzero((buckets >= piece.start) & (buckets <= piece.stop - 1))
             if rows[-1] - rows[0] == len(rows) - 1:
                 wanted: slice | IntArray = slice(None)

@@ -15,7 +15,7 @@ from sk_season.panel._panel import Panel, PanelStream
 PIECE_SIZE = 2**22
 _TASK_SIZE = 2**19
 # Sorting and dating a piece takes several times its size.
-DATED_PIECE_SIZE = PIECE_SIZE // 2
+DATED_PIECE_SIZE = PIECE_SIZE // 4
 
 Columns = tuple[NDArray[Any], ...]
 

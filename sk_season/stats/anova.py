@@ -1,5 +1,7 @@
 """Analysis of variance by season. Season j holds the columns j, j + period, ..."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import fdtrc
 
@@ -9,12 +11,15 @@ from sk_season.stats.autocorrelation import centre
 # A residual variance below this share of the total is rounding noise. The floor keeps the
 # statistics of a noiseless pattern finite, and the same in any units.
 VARIANCE_FLOOR = 1e-16
+TINY = float(np.finfo(float).tiny)
 
 
+@lru_cache(maxsize=16)
 def season_counts(length: int, period: int) -> IntArray:
-    """Number of values in each season."""
+    """Number of values in each season. The array is shared, so it is read-only."""
     counts = np.empty(period, dtype=np.int64)
     counts[:], counts[: length % period] = length // period, length // period + 1
+    counts.flags.writeable = False
     return counts
 
 
@@ -52,7 +57,7 @@ def between_seasons(centred: FloatArray, period: int) -> FloatArray:
 
 def floored_ratio(part: FloatArray, residual: FloatArray, total: FloatArray) -> FloatArray:
     """``part / residual``, with the residual kept above rounding noise; 0 where all are 0."""
-    return part / np.maximum(residual, VARIANCE_FLOOR * total + np.finfo(float).tiny)
+    return part / np.maximum(residual, VARIANCE_FLOOR * total + TINY)
 
 
 def welch(values: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:

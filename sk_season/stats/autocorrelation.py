@@ -8,9 +8,14 @@ from scipy.special import chdtrc
 from sk_season._typing import FloatArray
 
 
+def row_means(values: FloatArray) -> FloatArray:
+    """The mean over the last axis, without the overhead of ``np.mean`` on small blocks."""
+    return np.add.reduce(values, axis=-1) / values.shape[-1]
+
+
 def centre(values: FloatArray) -> FloatArray:
     """Remove each row's mean."""
-    return values - np.add.reduce(values, axis=-1, keepdims=True) / values.shape[-1]
+    return values - row_means(values)[..., None]
 
 
 def lagged_products(values: FloatArray, lags: Iterable[int]) -> FloatArray:

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from sk_season._typing import FloatArray
 from sk_season.stats.anova import (
+    TINY,
     VARIANCE_FLOOR,
     between_seasons,
     floored_ratio,
@@ -14,9 +15,7 @@ from sk_season.stats.anova import (
     season_counts,
     season_sums,
 )
-from sk_season.stats.autocorrelation import lagged_products
-
-_TINY = np.finfo(float).tiny
+from sk_season.stats.autocorrelation import lagged_products, row_means
 
 
 def f_score(f: FloatArray, numerator_df: FloatArray | float, denominator_df: float) -> FloatArray:
@@ -38,7 +37,7 @@ def lag_scores(centred: FloatArray, lags: list[int]) -> FloatArray:
     length = centred.shape[1]
     products = lagged_products(centred, [0, *lags])
     pairs = np.maximum(length - np.array(lags), 0)
-    correlations = products[:, 1:] / (products[:, :1] + _TINY)
+    correlations = products[:, 1:] / (products[:, :1] + TINY)
     # Removing the mean biases an autocorrelation downwards, which matters in short series.
     unbiased = (correlations + pairs / (length * (length - 1))) * (products[:, :1] > 0)
     return unbiased * np.sqrt(length * (length + 2) / np.maximum(pairs, 1))
@@ -47,7 +46,7 @@ def lag_scores(centred: FloatArray, lags: list[int]) -> FloatArray:
 def robust_lag_scores(centred: FloatArray, lags: list[int]) -> FloatArray:
     """`lag_scores` with standard errors that allow for outliers and changing variance."""
     squares = centred**2
-    floor = 1e-12 * squares.mean(axis=1, keepdims=True) ** 2 + _TINY
+    floor = 1e-12 * row_means(squares)[:, None] ** 2 + TINY
     return lagged_products(centred, lags) / np.sqrt(lagged_products(squares, lags) + floor)
 
 
@@ -65,7 +64,7 @@ def spike_score(centred: FloatArray, period: int) -> FloatArray:
     """The largest season mean over its standard error, less what chance gives."""
     sums = season_sums(centred, period)
     counts = season_counts(centred.shape[1], period)
-    variance = np.mean(centred**2, axis=1) * (1 - 1 / period) + _TINY
+    variance = np.vecdot(centred, centred) / centred.shape[1] * (1 - 1 / period) + TINY
     return np.sqrt((sums**2 / counts).max(axis=1) / variance) - np.sqrt(2 * np.log(period))
 
 
@@ -86,11 +85,11 @@ def harmonic_scores(centred: FloatArray, period: int) -> Harmonics:
     degrees = np.where(2 * numbers == period, 1, 2)
     power = _power(fft.rfft(season_sums(centred, period))[:, 1:]) / length
     residuals = remove_season_means(centred, period)
-    floor = 1e4 * VARIANCE_FLOOR * np.mean(centred**2, axis=1, keepdims=True) + _TINY
+    floor = 1e4 * VARIANCE_FLOOR * np.vecdot(centred, centred)[:, None] / length + TINY
     residual_df = length - period
     noise = np.vecdot(residuals, residuals)[:, None] / residual_df + floor
 
-    explained, run_df = np.cumsum(degrees * power / noise, axis=1), np.cumsum(degrees)
+    explained, run_df = (degrees * power / noise).cumsum(axis=1), degrees.cumsum()
     runs = f_score(explained / run_df, run_df, residual_df)
 
     # A whole number of cycles puts the same number of ordinates in every band.
@@ -103,7 +102,7 @@ def harmonic_scores(centred: FloatArray, period: int) -> Harmonics:
     band_df = degrees * (len(offsets) - 1) * length / (cycles * period)
     # About minus the log p-value of each harmonic: unit exponentials under the null.
     surprise = band_df / 2 * np.log1p(degrees * power / band_noise / band_df)
-    local_runs = f_score(2 * np.cumsum(surprise, axis=1) / run_df, run_df, np.inf)
+    local_runs = f_score(2 * surprise.cumsum(axis=1) / run_df, run_df, np.inf)
     strongest = np.sqrt(2 * surprise.max(axis=1)) - np.sqrt(2 * np.log(len(numbers)))
     low = slice(0, max(min(period // 4, 12), 1))
     low_waves, low_peaks = runs[:, low].max(axis=1), local_runs[:, low].max(axis=1)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from sk_season._typing import FloatArray
-from sk_season.stats.anova import remove_season_means
-from sk_season.stats.autocorrelation import centre, lagged_products
+from sk_season.stats.anova import TINY, remove_season_means
+from sk_season.stats.autocorrelation import centre, lagged_products, row_means
 from sk_season.stats.evidence import (
     harmonic_scores,
     lag_evidence,
@@ -20,9 +20,9 @@ from sk_season.stats.whitening import local_mean, steady, undo_moving_averages, 
 
 Features = dict[str, FloatArray]
 
-_TINY = np.finfo(float).tiny
 # Nearer cycles say more about the sign of the seasonality.
 _LAG_WEIGHTS = np.array([1.0, 0.7, 0.4, 0.15])
+_LAG_WEIGHTS /= np.linalg.norm(_LAG_WEIGHTS)
 
 
 def plain_features(differences: FloatArray, period: int) -> Features:
@@ -49,8 +49,8 @@ def whitened_features(differences: FloatArray, period: int, resolution: float) -
 
     def measure(view: Callable[..., Features], values: FloatArray) -> Features:
         # A noiseless curve leaves nothing to measure, and 0 says neither yes nor no.
-        varies = values.any(axis=1)
-        return {name: column * varies for name, column in view(values, period, resolution).items()}
+        varies, found = values.any(axis=1), view(values, period, resolution)
+        return found if varies.all() else {name: one * varies for name, one in found.items()}
 
     differences = beyond_rounding(differences)
     undone = undo_moving_averages(differences, period)
@@ -62,13 +62,13 @@ def whitened_features(differences: FloatArray, period: int, resolution: float) -
         **measure(_of_innovations, beyond_rounding(whiten(undone, period, seasonal=False))),
     }
     f_names = ("filtered_f", "filtered_rank_f", "innovation_f", "innovation_rank_f")
-    features["mean_f"] = np.mean([features[name] for name in f_names], axis=0)
+    features["mean_f"] = sum(features[name] for name in f_names) / len(f_names)
     features["evidence"] = np.logaddexp(
         np.maximum(features["mean_f"], 0) ** 2 / 2, features["innovation_acf_signed"]
     )
     steps, shocks = (remove_season_means(values, period) for values in (differences, filtered))
     # Errors of this size in a pattern would otherwise pass for a background.
-    floor = 1e-12 * _energy(differences) + _TINY
+    floor = 1e-12 * _energy(differences) + TINY
     return features | _of_background(beyond_rounding(steps), beyond_rounding(shocks), period, floor)
 
 
@@ -99,7 +99,7 @@ def _lag_summaries(name: str, scores: FloatArray, length: int, n_lags: int = 2) 
     evidence = lag_evidence(scores[:, :3], length)
     return {
         **{f"{name}_{cycles + 1}": scores[:, cycles] for cycles in range(n_lags)},
-        f"{name}_sum": np.vecdot(scores, _LAG_WEIGHTS / np.linalg.norm(_LAG_WEIGHTS)),
+        f"{name}_sum": np.vecdot(scores, _LAG_WEIGHTS),
         f"{name}_evidence": evidence,
         f"{name}_signed": np.logaddexp(evidence, 0) * np.tanh(4 * scores[:, :3].sum(axis=1)),
     }
@@ -149,8 +149,8 @@ def _of_innovations(innovations: FloatArray, period: int, resolution: float) -> 
     scores, lags = _scores(innovations, resolution), _seasonal_lags(period)
     others = _other_lags(period, period // 2, period + period // 2)
     robust = robust_lag_scores(scores, lags + others)
-    leftover = np.mean(robust[:, 4:] ** 2, axis=1)
-    beside = robust[:, [4 + others.index(period + step) for step in (-1, 1)]].mean(axis=1)
+    leftover = row_means(robust[:, 4:] ** 2)
+    beside = row_means(robust[:, [4 + others.index(period + step) for step in (-1, 1)]])
     # Where the model fits badly, every lag is correlated, and the seasonal ones prove less.
     pooled = (lag_scores(innovations, lags) + robust[:, :4]) / 2
     pooled /= np.sqrt(np.maximum(leftover / 1.7, 1))[:, None]
@@ -180,8 +180,8 @@ def _of_background(
         "background_acf_1": first,
         "background_acf_2": second,
         "background_noise_share": shock_energy / step_energy,
-        "background_neighbours": leftover[:, beside].mean(axis=1),
-        "background_leftover": np.mean(leftover**2, axis=1),
+        "background_neighbours": row_means(leftover[:, beside]),
+        "background_leftover": row_means(leftover**2),
         "background_kurtosis": _energy(shares) * length,
         "background_imbalance": abs(shares[:, :half].sum(axis=1) - shares[:, -half:].sum(axis=1)),
     }

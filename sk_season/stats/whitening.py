@@ -3,12 +3,11 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 from scipy.signal import lfilter
 
 from sk_season._typing import FloatArray
-from sk_season.stats.anova import remove_season_means
-from sk_season.stats.autocorrelation import centre, lagged_products
+from sk_season.stats.anova import TINY, remove_season_means
+from sk_season.stats.autocorrelation import centre, lagged_products, row_means
 
 # The models to try. A moving-average root of 0 suits a random walk, and 1 noise around a line.
 # The last two also have a curved trend.
@@ -23,8 +22,26 @@ _CURVE_PENALTY = 4.0
 @lru_cache(maxsize=16)
 def _curves(length: int, period: int) -> FloatArray:
     """Orthonormal polynomials, too few to follow a season, in shape (n_time, n_terms)."""
-    degree = int(np.clip(length / max(1.5 * period, 8), 2, 10))
-    return np.linalg.qr(legvander(np.linspace(-1, 1, length), degree))[0]
+    degree = int(min(max(length / max(1.5 * period, 8), 2), 10))
+    # Gram's recurrence, which costs a tenth of a QR decomposition.
+    orders, time = np.arange(degree + 1), np.arange(length) - (length - 1) / 2
+    steps = orders / 2 * np.sqrt((length**2 - orders**2) / abs(4 * orders**2 - 1))
+    curves = np.zeros((degree + 1, length))
+    curves[0] = length**-0.5
+    for order in range(degree):
+        curves[order + 1] = (time * curves[order] - steps[order] * curves[order - 1]) / steps[
+            order + 1
+        ]
+    return curves.T
+
+
+@lru_cache(maxsize=16)
+def _penalties(length: int, period: int) -> FloatArray:
+    """Each model's log determinant, and the price of its parameters."""
+    sums = [length if root == 1 else (1 - root ** (2 * length)) / (1 - root**2) for root in _ROOTS]
+    curve_terms = _CURVED * (_curves(length, period).shape[1] - 1 - _ROOTS)
+    determinants = np.log(np.minimum(sums, 500))
+    return determinants + _ROOT_PENALTY * (_ROOTS > 0) + _CURVE_PENALTY * curve_terms
 
 
 def undo_moving_averages(differences: FloatArray, period: int) -> FloatArray:
@@ -57,16 +74,14 @@ def whiten(undone: FloatArray, period: int, *, seasonal: bool) -> FloatArray:
     # Keeps the fit of a noiseless curve or pattern from chasing rounding errors.
     ridge = 1e-10 * np.vecdot(undone[0], undone[0]) + length * 1e-26
     free_values = length - period * seasonal
-    left = _left_by_ar2(fitted, np.tile(ridge, n_models)).reshape(n_models, n_series)
-    determinants = np.log(np.sum(_ROOTS[:, None] ** (2 * np.arange(min(length, 500))), axis=1))
-    penalties = determinants + _ROOT_PENALTY * (_ROOTS > 0)
-    penalties += _CURVED * _CURVE_PENALTY * (_curves(length, period).shape[1] - 1 - _ROOTS)
-    best = (free_values * np.log(left) + penalties[:, None]).argmin(axis=0), np.arange(n_series)
+    left = _left_by_ar2(fitted, np.concatenate([ridge] * n_models)).reshape(n_models, n_series)
+    deviances = free_values * np.log(left) + _penalties(length, period)[:, None]
+    best = deviances.argmin(axis=0), np.arange(n_series)
 
     rows = [fitted.reshape(undone.shape)[best], undone[best]] if seasonal else [undone[best]]
     # Lags stop short of the period, where they would model the season itself.
     order = min(max(min(period // 2, length // 12), 2 + (length > 100)), period - 1, 8)
-    return _burg(np.stack(rows), order, ridge)
+    return _burg(np.array(rows), order, ridge)
 
 
 def _left_by_ar2(values: FloatArray, ridge: FloatArray) -> FloatArray:
@@ -106,13 +121,13 @@ def local_mean(values: FloatArray, width: int) -> FloatArray:
     length = values.shape[1]
     width = min(width, length)
     sums = np.zeros((len(values), length + 1))
-    np.cumsum(values, axis=1, out=sums[:, 1:])
-    firsts = np.clip(np.arange(length) - width // 2, 0, length - width)
-    return ((sums[:, width:] - sums[:, :-width]) / width).take(firsts, axis=1)
+    values.cumsum(axis=1, out=sums[:, 1:])
+    firsts = np.arange(length) - width // 2
+    return ((sums[:, width:] - sums[:, :-width]) / width).take(firsts, axis=1, mode="clip")
 
 
 def steady(values: FloatArray, period: int) -> FloatArray:
     """Divide by the local size over whole cycles, so that calm years count like wild ones."""
     sizes = abs(values)
-    floor = 1e-3 * sizes.mean(axis=1, keepdims=True) + np.finfo(float).tiny
+    floor = 1e-3 * row_means(sizes)[:, None] + TINY
     return centre(values / (local_mean(sizes, period * max(2, -(-12 // period))) + floor))

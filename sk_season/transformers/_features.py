@@ -128,4 +128,4 @@ class SeasonalFeatures(SeriesTransformer):
         features = plain_features(block.differences(1), block.period)
         if self.whitened:
             features |= whitened_features(block.differences(1), block.period, ROUNDING)
-        return np.column_stack([features[name] for name in self._columns()])
+        return np.array([features[name] for name in self._columns()]).T

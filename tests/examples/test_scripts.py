@@ -36,8 +36,10 @@ def run(script, arguments, monkeypatch, capsys):
     except SystemExit as stop:
         if stop.code:
             raise
-        pytest.skip(capsys.readouterr().out)
-    return capsys.readouterr().out
+    printed = capsys.readouterr().out
+    if printed.startswith("Skipped: "):
+        pytest.skip(printed)
+    return printed
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=name_of)

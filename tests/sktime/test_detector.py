@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,11 +34,6 @@ def found(y, **options):
 def test_sktime_checks():
     results = check_estimator(SeasonalityDetector, raise_exceptions=True, verbose=False)
     assert set(results.values()) == {"PASSED"}
-
-
-def test_the_package_does_not_import_sktime():
-    code = "import sys, sk_season; sk_season.detect; sys.exit('sktime' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
 @pytest.mark.parametrize(

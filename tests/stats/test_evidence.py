@@ -56,7 +56,7 @@ def test_whitening_recovers_the_shocks(levels, seasonal):
     undone = whitening.undo_moving_averages(centre(np.diff(levels)), 12)
     innovations = whitening.whiten(undone, 12, seasonal=seasonal)
     # Differences, since a fitted trend takes the slowest part of the shocks with it.
-    agreement = stats.pearsonr(np.diff(innovations), np.diff(SHOCKS[:, 1:]), axis=1).statistic
+    agreement = np.corrcoef(np.diff(innovations), np.diff(SHOCKS[:, 1:])).diagonal(len(SHOCKS))
     assert np.median(agreement) > 0.98
     assert abs(autocorrelations(innovations, [1, 12]).mean(axis=0)).max() < 0.05
 
