@@ -62,7 +62,7 @@ def whitened_features(differences: FloatArray, period: int, resolution: float) -
         **measure(_of_innovations, beyond_rounding(whiten(undone, period, seasonal=False))),
     }
     f_names = ("filtered_f", "filtered_rank_f", "innovation_f", "innovation_rank_f")
-    features["mean_f"] = sum(features[name] for name in f_names) / len(f_names)
+    features["mean_f"] = np.mean([features[name] for name in f_names], axis=0)
     features["evidence"] = np.logaddexp(
         np.maximum(features["mean_f"], 0) ** 2 / 2, features["innovation_acf_signed"]
     )
