@@ -29,7 +29,7 @@ def imported_by(folder):
                 yield from (alias.name for alias in node.names)
 
 
-@pytest.mark.parametrize("folder", HEIGHT)
+@pytest.mark.parametrize("folder", sorted(HEIGHT))
 def test_imports_point_down(folder):
     modules = set(imported_by(folder))
     ours = {module.split(".")[1] for module in modules if module.startswith("sk_season.")}
