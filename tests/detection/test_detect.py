@@ -166,7 +166,7 @@ def test_a_dask_cluster_does_the_work_and_gives_the_same_answers(many_tasks):
     from distributed import Client
 
     model = ss.load_pretrained().set_params(features__n_jobs=-1)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with Client(n_workers=2, **options) as client, parallel_config(backend="dask"):
         result, labels = ss.detect(many_tasks, n_jobs=-1), model.predict(many_tasks)
         executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
