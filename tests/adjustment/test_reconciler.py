@@ -189,7 +189,7 @@ def test_a_leaf_that_its_adjustment_leaves_seasonal_is_adjusted_again(hidden_pat
     parts = hidden_pattern(n_parts=3, length=360, strength=10, noise=0.005)
     # X-11 leaves the count of weekend days in, and QS sees it.
     starts = parts.index.to_numpy().astype("M8[M]")
-    weekends = np.busday_count(starts, starts + 1, weekmask="Fri Sat Sun")
+    weekends = np.busday_count(starts, starts + np.timedelta64(1, "M"), weekmask="Fri Sat Sun")
     parts["p0"] *= 1 + 0.008 * weekends
     reconciler = Reconciler()
     nodes = reconciler.fit_transform(parts)
