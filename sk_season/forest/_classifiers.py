@@ -128,9 +128,6 @@ class StoredForest(ClassifierMixin, BaseEstimator):
                 f"X has {features.shape[1]} features, but the forest was trained on "
                 f"{self.n_features_in_}. Pass series to the whole pipeline."
             )
-        return self._probabilities(features)
-
-    def _probabilities(self, features: NDArray[np.float32]) -> FloatArray:
         probabilities = np.full((len(features), len(self.classes_)), np.nan)
         testable = ~np.isnan(features).all(axis=1)
         probabilities[testable] = self._trees.probabilities(features[testable])

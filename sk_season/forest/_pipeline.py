@@ -19,13 +19,13 @@ from sk_season.transformers._union import SeriesUnion
 from sk_season.transformers._x11 import M7Test, MovingFTest, StableFTest
 
 
-def paper_tests(period: int | None = None, **x11_options: Any) -> list[tuple[str, Any]]:
+def paper_tests(period: int | None = None) -> list[tuple[str, Any]]:
     """The eight tests of Cornwall and Chen (2019), by name."""
     return [
         ("qs", QSTest(period)),
-        ("stable_f", StableFTest(period, **x11_options)),
-        ("moving_f", MovingFTest(period, **x11_options)),
-        ("m7", M7Test(period, **x11_options)),
+        ("stable_f", StableFTest(period)),
+        ("moving_f", MovingFTest(period)),
+        ("m7", M7Test(period)),
         ("model_f", ModelFTest(period)),
         ("kruskal", KruskalWallisTest(period)),
         ("friedman", FriedmanTest(period)),

@@ -33,10 +33,3 @@ def seasonal_arma_filter(
         for lag in range(1, min(ar.shape[1], cycle) + 1):
             filtered[cycle] += ar[:, lag - 1, None] * filtered[cycle - lag]
     return filtered.swapaxes(0, 1).reshape(n_series, -1)[:, :length]
-
-
-def moving_mean(values: FloatArray, width: int) -> FloatArray:
-    """Mean over ``width`` values around each; at the ends, the nearest full window's."""
-    sums = np.cumsum(np.pad(values, ((0, 0), (1, 0))), axis=1)
-    means = (sums[:, width:] - sums[:, :-width]) / width
-    return np.pad(means, ((0, 0), ((width - 1) // 2, width // 2)), mode="edge")

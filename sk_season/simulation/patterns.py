@@ -5,10 +5,11 @@ from scipy import fft
 
 from sk_season._typing import BoolArray, FloatArray
 from sk_season.simulation.canvas import Canvas
-from sk_season.simulation.filters import moving_mean, seasonal_arma_filter
+from sk_season.simulation.filters import seasonal_arma_filter
 from sk_season.simulation.paper import MAX_ORDER, draw_coefficients
 from sk_season.stats.anova import repeat_pattern
 from sk_season.stats.autocorrelation import centre
+from sk_season.stats.whitening import local_mean
 
 _BURN_IN_CYCLES = 8
 
@@ -88,7 +89,7 @@ def seasonal_arima_shocks(canvas: Canvas, negative: BoolArray) -> FloatArray:
 def over_adjust(canvas: Canvas, values: FloatArray) -> FloatArray:
     """Remove a moving seasonal pattern that is only noise, as X-11 and STL would."""
     period, steps = canvas.period, np.diff(values)
-    steps -= moving_mean(steps, period)
+    steps -= local_mean(steps, period, lean_ahead=True)
     # Adjustment programs keep extreme values out of their seasonal factors.
     limit = np.where(canvas.chance(0.6), 2.5, 100) * steps.std(axis=1, keepdims=True)
     steps = np.clip(steps, -limit, limit)
@@ -105,5 +106,5 @@ def over_adjust(canvas: Canvas, values: FloatArray) -> FloatArray:
         return smooth.reshape(canvas.n_series, -1)[:, : steps.shape[1]]
 
     factors = smooth_each_season(steps) / smooth_each_season(np.ones((1, steps.shape[1])))
-    factors -= moving_mean(factors, period)
+    factors -= local_mean(factors, period, lean_ahead=True)
     return values - np.pad(factors.cumsum(axis=1), ((0, 0), (1, 0))) * canvas.uniform(0.7, 1.1)

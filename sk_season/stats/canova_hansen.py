@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from sk_season._typing import FloatArray
-from sk_season.stats.anova import floored_ratio, remove_season_means
+from sk_season.stats.anova import TINY, floored_ratio, remove_season_means
 
 _RIDGE = 1e-14
 # Up to this period, one Newey-West lag more or less visibly moves the null distribution.
@@ -55,7 +55,7 @@ class CanovaHansen:
     def evidence(self, statistic: FloatArray, length: int) -> FloatArray:
         """Logarithm of the statistic over the bandwidth's share, which it follows when short."""
         share = (self.bandwidth(length) + 1) / length
-        return np.log(statistic / share + np.finfo(float).tiny)
+        return np.log(statistic / share + TINY)
 
     def cells(self, length: int) -> int:
         """Size of the largest arrays that one series needs, as a measure of work."""
@@ -98,6 +98,6 @@ class CanovaHansen:
         # The sums end at zero, so Bartlett's weights reduce to lags 0 and `span` of the sums.
         long_run = 2 * (spread - _contrast_products(sums, span)) / span
         # Seasons that never vary, such as months of closure, make the covariance singular.
-        ridge = _RIDGE * np.einsum("ijj->i", long_run) / period + np.finfo(float).tiny
+        ridge = _RIDGE * np.einsum("ijj->i", long_run) / period + TINY
         long_run += ridge[:, None, None] * np.eye(period - 1)
         return np.einsum("ijj->i", np.linalg.solve(long_run, spread)) / rows

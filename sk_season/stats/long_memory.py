@@ -11,6 +11,7 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import gammaln
 
 from sk_season._typing import FloatArray
+from sk_season.stats.anova import TINY
 
 # Up to this many values, calls cost more than memory traffic, so all nodes go in one.
 _SMALL = 8192
@@ -53,7 +54,7 @@ def _deviances(values: FloatArray) -> FloatArray:
         errors = irfft(spectra, size)[..., :length] * scales[nodes]
         products = np.vecdot(errors, errors[0])
         squares[:, nodes] = np.vecdot(errors[1:], errors[1:]) - products[1:] ** 2 / products[0]
-    fit = length * np.log(np.maximum(squares, np.finfo(float).tiny))
+    fit = length * np.log(np.maximum(squares, TINY))
     return fit + np.log(variances[:, 1:]).sum(axis=1)
 
 

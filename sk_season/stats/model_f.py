@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from sk_season._typing import FloatArray
-from sk_season.stats.anova import floored_ratio, remove_season_means
+from sk_season.stats.anova import TINY, floored_ratio, remove_season_means
 from sk_season.stats.autocorrelation import centre
 
 # θ = sin(angle) spreads the search towards ±1, where the likelihood changes fastest.
@@ -40,7 +40,7 @@ def _residual_sum(filtered: FloatArray, response: FloatArray, period: int) -> Fl
     filtered = remove_season_means(filtered, period)
     response = remove_season_means(response, period)
     explained = np.vecdot(filtered, response) ** 2 / np.vecdot(response, response)
-    return np.maximum(np.vecdot(filtered, filtered) - explained, np.finfo(float).tiny)
+    return np.maximum(np.vecdot(filtered, filtered) - explained, TINY)
 
 
 def _deviance(residuals: FloatArray, period: int, angle: FloatArray) -> FloatArray:

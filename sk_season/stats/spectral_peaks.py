@@ -4,7 +4,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from sk_season._typing import FloatArray
-from sk_season.stats.anova import VARIANCE_FLOOR, season_sums
+from sk_season.stats.anova import TINY, VARIANCE_FLOOR, season_sums
 from sk_season.stats.autocorrelation import centre
 
 
@@ -32,7 +32,7 @@ def peak_statistics(values: FloatArray, period: int) -> FloatArray:
     weighted = (transform.real**2 + transform.imag**2) * window
     squares = weighted**2
     # In a band with no power, such as beside a pure sinusoid, both integrals are rounding noise.
-    floor = VARIANCE_FLOOR * squares.sum(axis=1, keepdims=True) + np.finfo(float).tiny
+    floor = VARIANCE_FLOOR * squares.sum(axis=1, keepdims=True) + TINY
     variances = np.maximum(_band_integrals(squares, period), floor)
     return np.sqrt(length) * _band_integrals(weighted, period) / np.sqrt(variances)
 

@@ -23,15 +23,14 @@ _CURVE_PENALTY = 4.0
 def _curves(length: int, period: int) -> FloatArray:
     """Orthonormal polynomials, too few to follow a season, in shape (n_time, n_terms)."""
     degree = int(min(max(length / max(1.5 * period, 8), 2), 10))
-    # Gram's recurrence, which costs a tenth of a QR decomposition.
+    # Gram's recurrence, which is cheaper than a QR decomposition.
     orders, time = np.arange(degree + 1), np.arange(length) - (length - 1) / 2
     steps = orders / 2 * np.sqrt((length**2 - orders**2) / abs(4 * orders**2 - 1))
     curves = np.zeros((degree + 1, length))
     curves[0] = length**-0.5
     for order in range(degree):
-        curves[order + 1] = (time * curves[order] - steps[order] * curves[order - 1]) / steps[
-            order + 1
-        ]
+        unscaled = time * curves[order] - steps[order] * curves[order - 1]
+        curves[order + 1] = unscaled / steps[order + 1]
     return curves.T
 
 
@@ -116,13 +115,16 @@ def _burg(forward: FloatArray, order: int, ridge: FloatArray) -> FloatArray:
     return forward[-1]
 
 
-def local_mean(values: FloatArray, width: int) -> FloatArray:
-    """A moving mean whose window slides inwards at the ends, so that it keeps its full width."""
+def local_mean(values: FloatArray, width: int, *, lean_ahead: bool = False) -> FloatArray:
+    """A moving mean whose window slides inwards at the ends, so that it keeps its full width.
+
+    An even window has its extra value behind, unless ``lean_ahead``.
+    """
     length = values.shape[1]
     width = min(width, length)
     sums = np.zeros((len(values), length + 1))
     values.cumsum(axis=1, out=sums[:, 1:])
-    firsts = np.arange(length) - width // 2
+    firsts = np.arange(length) - (width - lean_ahead) // 2
     return ((sums[:, width:] - sums[:, :-width]) / width).take(firsts, axis=1, mode="clip")
 
 

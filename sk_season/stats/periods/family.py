@@ -6,7 +6,7 @@ from math import gcd, lcm
 import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.stats.anova import season_means
+from sk_season.stats.anova import TINY, season_means
 from sk_season.stats.periods.lines import Lines, harmonic_power
 from sk_season.stats.periods.patterns import f_evidence
 
@@ -39,7 +39,7 @@ def _prominence(power: FloatArray, step: float) -> FloatArray:
     teeth = np.rint(np.arange(step, power.shape[1] + 0.25, step)).astype(int) - 1
     sides = teeth[:, None] + [-2, -1, 1, 2]
     sides = np.where(sides < power.shape[1], sides, 2 * teeth[:, None] - sides)
-    power = power / (power.max(axis=1, keepdims=True) + np.finfo(float).tiny) + 1e-12
+    power = power / (power.max(axis=1, keepdims=True) + TINY) + 1e-12
     on, off = power[:, teeth], power[:, sides].mean(axis=2)
     ends = np.minimum([0, 2, len(teeth)], len(teeth) - 1)
     above, beside, squares = (np.cumsum(x, axis=1)[:, ends] for x in (on, off, (on + off) ** 2))

@@ -10,7 +10,7 @@ from scipy.fft import irfft, rfft
 from scipy.special import diric, gammaincc, gammaln
 
 from sk_season._typing import BoolArray, FloatArray
-from sk_season.stats.anova import repeat_pattern, season_counts, season_means
+from sk_season.stats.anova import TINY, repeat_pattern, season_counts, season_means
 from sk_season.stats.periods.patterns import HARMONICS, f_evidence, shape_costs
 
 # Lines closer than this many Fourier frequencies are one line.
@@ -43,7 +43,7 @@ def flatten_blur(residuals: FloatArray, period: int) -> FloatArray:
     offsets = np.arange(-int(cycles / 3), int(cycles / 3) + 1)
     centres = np.rint(np.arange(1, period // 2 + 1) * cycles).astype(int)
     bins = length // 2 - np.abs(length // 2 - centres[:, None] - offsets)
-    baseline = np.median(level[:, bins], axis=2, keepdims=True) + np.finfo(float).tiny
+    baseline = np.median(level[:, bins], axis=2, keepdims=True) + TINY
     near = bins[:, np.abs(offsets) <= cycles / 8]
     spectrum[:, near] *= np.sqrt(baseline / np.maximum(level[:, near], baseline))
     return irfft(spectrum, length)
@@ -69,7 +69,7 @@ class Lines:
         bins = np.where(inside, bins, 0)
         count = (_share_left(length, period)[bins] * inside).sum(axis=1)
         beside = (around[:, bins] * inside).sum(axis=2)
-        beside += 1e-9 * np.vecdot(whitened, whitened)[:, None] + np.finfo(float).tiny
+        beside += 1e-9 * np.vecdot(whitened, whitened)[:, None] + TINY
         df = np.where(2 * self.harmonics == period, 1, 2)
         self.evidence = f_evidence(beside / (beside + self.power * df / 2), df, 2 * count)
 

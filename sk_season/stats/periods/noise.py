@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.stats.anova import TINY
 from sk_season.stats.autocorrelation import centre
 
 # Moving-average coefficients, from a random walk (0) to noise around a steady trend.
@@ -39,7 +40,7 @@ def _clip(values: FloatArray) -> FloatArray:
     # Where nearly nothing moves, the typical move is the scale.
     moves = (sizes > 1e-9 * sizes[:, -1:]).sum(axis=1)
     typical = sizes[np.arange(len(sizes)), length - 1 - moves // 2]
-    limit = np.maximum(limit, np.maximum(typical, np.finfo(float).tiny))[:, None]
+    limit = np.maximum(limit, np.maximum(typical, TINY))[:, None]
     return np.clip(values, -limit, limit) / limit
 
 
@@ -48,7 +49,7 @@ def tame(changes: FloatArray) -> FloatArray:
     changes = changes - np.median(changes, axis=1, keepdims=True)
     reach = max(changes.shape[1] // 10, 10)
     spread = _local_mean(_local_mean(np.abs(_clip(changes)), reach), reach)
-    spread += 0.05 * spread.mean(axis=1, keepdims=True) + np.finfo(float).tiny
+    spread += 0.05 * spread.mean(axis=1, keepdims=True) + TINY
     # Evening out a steady spread would only distort the patterns.
     is_steady = spread.max(axis=1) < _UNSTEADY * spread.min(axis=1)
     spread[is_steady] = 1

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.special import betainc, betaln
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.anova import repeat_pattern, season_counts, season_sums
+from sk_season.stats.anova import TINY, repeat_pattern, season_counts, season_sums
 
 # A pattern is a sine, the first three or nine harmonics, or free. Each gets a share of the level.
 HARMONICS = (1, 3, 9)
@@ -117,7 +117,7 @@ def rough_evidence(centred: FloatArray, longest: int) -> FloatArray:
     size = 2 * next_fast_len(2 * length, real=True)
     spectrum = rfft(centred, size)
     power = spectrum.real**2 + spectrum.imag**2
-    power /= np.vecdot(centred, centred)[:, None] + np.finfo(float).tiny
+    power /= np.vecdot(centred, centred)[:, None] + TINY
     correlations = irfft(power[:, ::2])[:, :length]
     free = periods * (1 + 2 * (_multiples(length, longest) @ correlations.T).T)
 

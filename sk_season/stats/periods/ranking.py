@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
+from sk_season.stats.anova import TINY
 from sk_season.stats.periods.noise import LONG, Noise, fit_noise, undo_moving_average
 from sk_season.stats.periods.patterns import (
     explained,
@@ -55,7 +56,7 @@ def _best_fit(centred: FloatArray, costs: FloatArray, *also: IntArray) -> _Fit:
     squares = np.empty((shortlist.size, sizes.shape[2]))
     for period, places in by_period(shortlist.ravel()):
         squares[places] = explained(centred[places // shortlist.shape[1]], period)
-    total = np.vecdot(centred, centred)[:, None, None] + np.finfo(float).tiny
+    total = np.vecdot(centred, centred)[:, None, None] + TINY
     left = np.maximum(total - squares.reshape(sizes.shape), 0)
     cost = shape_costs(shortlist) + costs[shortlist][..., None]
     scores = f_evidence(left / total, sizes, np.maximum(length - 1 - sizes, 1)) - cost
@@ -94,7 +95,7 @@ def find_leader(changes: FloatArray, costs: FloatArray) -> Leader:
     alone = fit_noise(changes)
     length = changes.shape[1] - alone.weights.shape[1] + 1
     total = np.vecdot(changes, changes)
-    floor = _NEGLIGIBLE * total + np.finfo(float).tiny
+    floor = _NEGLIGIBLE * total + TINY
 
     def evidence(fit: _Fit, noise: Noise, misfit: FloatArray) -> FloatArray:
         df = np.maximum(length - 1 - fit.n_coefficients - noise.n_coefficients, 1)
