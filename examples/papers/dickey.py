@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from sk_season.stats.unit_roots import Dickey
+from sk_season.stats.unit_roots.regressions import Dickey
 
 PROBABILITIES = [0.01, 0.025, 0.05, 0.10, 0.50]
 COLUMNS = [f"{probability:.1%}" for probability in PROBABILITIES]

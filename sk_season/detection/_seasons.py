@@ -8,8 +8,8 @@ from sk_season._typing import FloatArray
 from sk_season.detection._detect import detect
 from sk_season.detection._periods import Search, calendar_periods, search
 from sk_season.panel import ANNUAL, MIN_CYCLES, Panel, fill_gaps
-from sk_season.stats.anova import remove_season_means
-from sk_season.stats.autocorrelation import autocorrelations
+from sk_season.stats.basic.anova import remove_season_means
+from sk_season.stats.basic.autocorrelation import autocorrelations
 
 
 def choose_seasons(

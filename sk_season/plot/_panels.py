@@ -12,7 +12,7 @@ import sk_season as ss
 from sk_season._validation import check_integer
 from sk_season.plot._style import DATA, MUTED, SEASONAL, axes_or_new, finish
 from sk_season.plot._subject import Subject, read_subject
-from sk_season.stats.autocorrelation import autocorrelations, centre
+from sk_season.stats.basic.autocorrelation import autocorrelations, centre
 
 _MAX_TICKS = 12
 # Beyond this many, marks of seasonal frequencies would hide the spectrum.

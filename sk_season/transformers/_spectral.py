@@ -8,7 +8,7 @@ from scipy.special import ndtr
 from sk_season._typing import FloatArray, IntArray
 from sk_season._validation import check_choice, check_integer
 from sk_season.panel import Block
-from sk_season.stats.spectral_peaks import joint_pvalue, peak_statistics
+from sk_season.stats.spectra.peaks import joint_pvalue, peak_statistics
 from sk_season.transformers._base import Obstacle
 from sk_season.transformers._classical import _DifferenceTest
 from sk_season.transformers._docs import with_shared_parameters

@@ -6,7 +6,7 @@ from statsmodels.tsa.arima_process import arma_acf
 import sk_season as ss
 from sk_season.simulation.backgrounds import BACKGROUNDS
 from sk_season.simulation.filters import arma_filter
-from sk_season.stats.autocorrelation import autocorrelations
+from sk_season.stats.basic.autocorrelation import autocorrelations
 
 
 @pytest.mark.parametrize("design", ["paper", "realistic"])

@@ -5,10 +5,10 @@ from scipy.linalg import toeplitz
 from scipy.optimize import minimize_scalar
 from statsmodels.tsa.seasonal import STL
 
-from sk_season.stats.box_cox import box_cox, guerrero_lambda
-from sk_season.stats.characteristics import NAMES, characteristics, lyapunov
-from sk_season.stats.long_memory import hurst
-from sk_season.stats.stl import periodic_stl
+from sk_season.stats.characteristics.box_cox import box_cox, guerrero_lambda
+from sk_season.stats.characteristics.long_memory import hurst
+from sk_season.stats.characteristics.measures import NAMES, characteristics, lyapunov
+from sk_season.stats.characteristics.stl import periodic_stl
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

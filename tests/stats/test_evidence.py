@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 from statsmodels.tsa.stattools import acf
 
-from sk_season.stats import evidence, whitening
-from sk_season.stats.autocorrelation import autocorrelations, centre
+from sk_season.stats.basic.autocorrelation import autocorrelations, centre
+from sk_season.stats.features import evidence, whitening
 
 
 def noise(n_series, length):

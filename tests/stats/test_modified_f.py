@@ -4,9 +4,13 @@ from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
-from sk_season.stats.modified_f import ModifiedF, expected_mean_squares, modified_f_pvalues
-from sk_season.stats.quadratic_forms import exact_tail, satterthwaite_tail
-from sk_season.stats.two_way_errors import ErrorFit, cosine_table
+from sk_season.stats.modified_f.quadratic_forms import exact_tail, satterthwaite_tail
+from sk_season.stats.modified_f.statistics import (
+    ModifiedF,
+    expected_mean_squares,
+    modified_f_pvalues,
+)
+from sk_season.stats.modified_f.two_way_errors import ErrorFit, cosine_table
 
 
 def polynomial(theta, seasonal_theta, period):

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from scipy.special import fdtrc
 
-from sk_season.stats.quadratic_forms import exact_tail, satterthwaite_tail
+from sk_season.stats.modified_f.quadratic_forms import exact_tail, satterthwaite_tail
 
 
 @pytest.mark.parametrize("tail", [exact_tail, satterthwaite_tail])

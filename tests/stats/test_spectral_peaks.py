@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.stats.multitest import multipletests
 
-from sk_season.stats.spectral_peaks import joint_pvalue, peak_statistics
+from sk_season.stats.spectra.peaks import joint_pvalue, peak_statistics
 
 
 @pytest.mark.parametrize(("period", "length"), [(2, 11), (4, 30), (7, 45), (12, 61)])

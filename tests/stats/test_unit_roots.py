@@ -4,10 +4,10 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 from statsmodels.regression.linear_model import OLS
 
-from sk_season.stats.canova_hansen import CanovaHansen
-from sk_season.stats.lag_regression import choose_lags, factor_products
-from sk_season.stats.unit_root_null import simulated_pvalues
-from sk_season.stats.unit_roots import HEGY, OCSB, Dickey
+from sk_season.stats.unit_roots.canova_hansen import CanovaHansen
+from sk_season.stats.unit_roots.lag_regression import choose_lags, factor_products
+from sk_season.stats.unit_roots.null import simulated_pvalues
+from sk_season.stats.unit_roots.regressions import HEGY, OCSB, Dickey
 
 
 def lags_of(values, lags, rows):

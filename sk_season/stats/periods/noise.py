@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.stats.anova import TINY
-from sk_season.stats.autocorrelation import centre
+from sk_season.stats.basic.anova import TINY
+from sk_season.stats.basic.autocorrelation import centre
 
 # Moving-average coefficients, from a random walk (0) to noise around a steady trend.
 _THETAS = np.array([0.0, 0.5, 0.8, 0.95, 0.99])

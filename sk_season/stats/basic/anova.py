@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.autocorrelation import centre
+from sk_season.stats.basic.autocorrelation import centre
 
 # A residual variance below this share of the total is rounding noise. The floor keeps the
 # statistics of a noiseless pattern finite, and the same in any units.

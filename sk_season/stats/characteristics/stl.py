@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from sk_season._typing import FloatArray
-from sk_season.stats.anova import repeat_pattern, season_means
+from sk_season.stats.basic.anova import repeat_pattern, season_means
 
 _PASSES = 2
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from sk_season._typing import FloatArray
-from sk_season.stats.anova import TINY, remove_season_means
-from sk_season.stats.autocorrelation import centre, lagged_products, row_means
+from sk_season.stats.basic.anova import TINY, remove_season_means
+from sk_season.stats.basic.autocorrelation import centre, lagged_products, row_means
 
 # The models to try. A moving-average root of 0 suits a random walk, and 1 noise around a line.
 # The last two also have a curved trend.

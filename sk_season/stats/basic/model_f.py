@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import fdtrc
 
 from sk_season._typing import FloatArray
-from sk_season.stats.anova import TINY, floored_ratio, remove_season_means
-from sk_season.stats.autocorrelation import centre
+from sk_season.stats.basic.anova import TINY, floored_ratio, remove_season_means
+from sk_season.stats.basic.autocorrelation import centre
 
 # θ = sin(angle) spreads the search towards ±1, where the likelihood changes fastest.
 _COARSE_ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 13)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc, ndtri
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.anova import between_seasons, floored_ratio
+from sk_season.stats.basic.anova import between_seasons, floored_ratio
 
 
 def _doubled_ranks(values: FloatArray, tolerance: FloatArray | float) -> IntArray:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import fft
 
 from sk_season._typing import FloatArray
-from sk_season.stats.anova import (
+from sk_season.stats.basic.anova import (
     TINY,
     VARIANCE_FLOOR,
     between_seasons,
@@ -15,7 +15,7 @@ from sk_season.stats.anova import (
     season_counts,
     season_sums,
 )
-from sk_season.stats.autocorrelation import lagged_products, row_means
+from sk_season.stats.basic.autocorrelation import lagged_products, row_means
 
 
 def f_score(f: FloatArray, numerator_df: FloatArray | float, denominator_df: float) -> FloatArray:

@@ -1,0 +1,1 @@
+"""Means, ranks and autocorrelations by season, and the classical tests that are built on them."""

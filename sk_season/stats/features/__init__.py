@@ -1,0 +1,1 @@
+"""The forests' own measures of seasonality."""

@@ -1,0 +1,1 @@
+"""F tests of seasons and years that allow for correlated errors."""

@@ -1,0 +1,1 @@
+"""Peaks of the spectrum at seasonal and trading-day frequencies."""
