@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from sk_season.cli._arguments import build_parser
+from sk_season.cli._options import build_parser
 from sk_season.cli._wording import in_command_terms
 
 

@@ -3,7 +3,7 @@
 import re
 import shlex
 
-from sk_season.cli._arguments import READING_OPTIONS
+from sk_season.cli._options.reading import READING_OPTIONS
 
 _KEYWORD = re.compile(rf'\b({"|".join(READING_OPTIONS)}|mode)="([^"]*)"')
 _PYTHON_TERMS = {

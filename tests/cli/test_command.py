@@ -90,7 +90,7 @@ def test_report_after_a_search_draws_the_series_that_have_a_period(sales, run):
 
 
 def test_long_table_is_cut_on_the_screen_with_failures_first(sales, run, monkeypatch):
-    monkeypatch.setattr("sk_season.cli._commands._ROWS_ON_SCREEN", 2)
+    monkeypatch.setattr("sk_season.cli._finish._ROWS_ON_SCREEN", 2)
     sales.assign(new=sales["web"].tail(5)).to_csv("sales.csv")
     lines = run("adjust sales.csv -o out.csv")[1].splitlines()
     assert [line.split()[0] for line in lines[1:3]] == ["new", "north"]
@@ -111,7 +111,7 @@ def test_names_cannot_become_formulas(sales, run):
 
 
 def test_adjust_in_steps_equals_the_adjuster(sales, run, monkeypatch):
-    monkeypatch.setattr("sk_season.cli._commands._VALUES_PER_STEP", 240)
+    monkeypatch.setattr("sk_season.cli._adjust._VALUES_PER_STEP", 240)
     status, out, err = run("adjust sales.csv --mode additive -o out.csv --progress")
     assert status == 0
     assert "2 adjusted, 1 not seasonal and unchanged; 0 still seasonal. Wrote out.csv." in out
