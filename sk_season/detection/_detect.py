@@ -1,6 +1,5 @@
 """One verdict per series."""
 
-import sys
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -8,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from tqdm import tqdm
 
 from sk_season._messages import counted
 from sk_season._typing import BoolArray, FloatArray
@@ -28,15 +26,13 @@ from sk_season.panel import (
     Panel,
     count_gaps,
     last_years_of,
-    map_panel,
-    read_any,
+    map_series,
     read_one,
     with_periods,
 )
 from sk_season.transformers._base import compute_columns
 
 _VERDICTS = np.array(["none", "seasonal", "negative", UNTESTABLE], dtype=object)
-_SECONDS_BEFORE_PROGRESS = 2
 
 
 def detect(
@@ -107,9 +103,8 @@ def detect(
     if last_years is not None and not (is_number and last_years > 0):
         raise ValueError(f"last_years must be a positive number, or None; got {last_years!r}.")
 
-    stream, examine = read_any(data), _Examination(period, alpha, last_years, tests)
-    with _progress_bar(len(stream.ids), progress) as bar:
-        counts, answers, untestable, notes, extra = map_panel(examine, stream, n_jobs, bar.update)
+    examine = _Examination(period, alpha, last_years, tests)
+    ids, (counts, answers, untestable, notes, extra) = map_series(examine, data, n_jobs, progress)
     pvalues = _corrected(answers[:, 1:], correction)
     columns = {
         "period": pd.arrays.IntegerArray(counts[:, 0], counts[:, 0] < 1),
@@ -121,7 +116,7 @@ def detect(
         "note": notes,
     }
     names = [name for test in examine.classical_tests() for name in test._columns()]
-    return pd.DataFrame(columns | dict(zip(names, extra.T, strict=True)), index=stream.ids)
+    return pd.DataFrame(columns | dict(zip(names, extra.T, strict=True)), index=ids)
 
 
 def _check_period(period: object) -> None:
@@ -226,14 +221,3 @@ def _verdicts(pvalues: FloatArray, untestable: BoolArray, alpha: float) -> NDArr
     positive, negative = np.nan_to_num(pvalues, nan=1.0).T
     conditions = [untestable, (negative <= alpha) & (negative < positive), positive <= alpha]
     return _VERDICTS[np.select(conditions, [3, 2, 1], default=0)]
-
-
-def _progress_bar(n_series: int, progress: bool | str) -> tqdm:
-    watched = "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
-    return tqdm(
-        total=n_series,
-        unit=" series",
-        leave=False,
-        disable=not (watched if progress == "auto" else progress),
-        delay=_SECONDS_BEFORE_PROGRESS if progress == "auto" else 0,
-    )

@@ -3,6 +3,7 @@
 from sk_season.panel._blocks import ANNUAL, MIN_CYCLES, ROUNDING, Block, split_into_blocks
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._layouts import as_panel, read_any, read_one, read_rows, width_of
+from sk_season.panel._mapping import map_series
 from sk_season.panel._panel import Panel, PanelStream, from_blocks, with_periods
 from sk_season.panel._parallel import map_panel
 from sk_season.panel._windows import count_gaps, last_years_of
@@ -21,6 +22,7 @@ __all__ = [
     "from_blocks",
     "last_years_of",
     "map_panel",
+    "map_series",
     "read_any",
     "read_one",
     "read_rows",

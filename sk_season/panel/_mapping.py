@@ -1,0 +1,23 @@
+"""From any input to one row of answers per series."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from sk_season._progress import series_bar
+from sk_season.panel._layouts import read_any
+from sk_season.panel._panel import Panel
+from sk_season.panel._parallel import Columns, map_panel
+
+
+def map_series(
+    work: Callable[[Panel], Columns], data: Any, n_jobs: int | None, progress: bool | str
+) -> tuple[pd.Index, Columns]:
+    """The ids of the series in ``data``, and the arrays that ``work`` gives for them.
+
+    ``work`` is sent to the workers, and sees a part of the series at a time.
+    """
+    stream = read_any(data)
+    with series_bar(len(stream.ids), progress) as bar:
+        return stream.ids, map_panel(work, stream, n_jobs, bar.update)
