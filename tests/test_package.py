@@ -10,6 +10,7 @@ import sk_season as ss
 
 PACKAGE = Path(ss.__file__).parent
 LAYERS = [
+    {"calendar"},
     {"panel"},
     {"stats", "simulation"},
     {"transformers"},
@@ -34,7 +35,7 @@ def test_imports_point_down(folder):
     modules = set(imported_by(folder))
     ours = {module.split(".")[1] for module in modules if module.startswith("sk_season.")}
     assert max(HEIGHT.get(name, 0) for name in ours) <= HEIGHT[folder]
-    if folder in LAYERS[1]:
+    if folder in LAYERS[2]:
         assert not {module.split(".")[0] for module in modules} & {"pandas", "sklearn"}
 
 
