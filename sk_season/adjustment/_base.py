@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sk_season._messages import warn_caller
 from sk_season._validation import check_integer
-from sk_season.panel._wide import Wide, read_wide
+from sk_season.panel import Wide, read_wide
 
 
 class WideTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season._validation import check_choice
-from sk_season.panel import Panel, fill_gaps, split_into_blocks
-from sk_season.panel._calendar import DAYS_PER_YEAR
-from sk_season.panel._wide import rows_of, with_rows
+from sk_season.calendar.places import DAYS_PER_YEAR
+from sk_season.panel import Panel, fill_gaps, rows_of, split_into_blocks, with_rows
 from sk_season.stats import x11
 from sk_season.stats.x11.averages import remove
 

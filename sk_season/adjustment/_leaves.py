@@ -7,8 +7,7 @@ import numpy as np
 from sk_season._messages import warn_caller
 from sk_season._typing import BoolArray, FloatArray
 from sk_season.adjustment._hierarchy import Hierarchy
-from sk_season.panel import fill_gaps
-from sk_season.panel._wide import Grid, Wide
+from sk_season.panel import Grid, Wide, fill_gaps
 
 # A supplied total may differ from its parts by this share of their size, or in logarithms by this.
 TOTAL_TOLERANCE = 1e-6

@@ -25,8 +25,7 @@ from sk_season.adjustment._moves import Readjustment, Steps
 from sk_season.adjustment._search import AdequacySearch, closures
 from sk_season.adjustment._tools import Tools
 from sk_season.adjustment._years import Years
-from sk_season.panel import MIN_CYCLES
-from sk_season.panel._wide import Wide
+from sk_season.panel import MIN_CYCLES, Wide
 
 
 class Reconciler(WideTransformer):

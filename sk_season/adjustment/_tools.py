@@ -13,8 +13,7 @@ from sk_season._typing import BoolArray, FloatArray
 from sk_season.adjustment._adequacy import seasonality_pvalues
 from sk_season.adjustment._adjuster import SeasonalAdjuster
 from sk_season.adjustment._years import Years
-from sk_season.panel import with_periods
-from sk_season.panel._wide import Grid
+from sk_season.panel import Grid, with_periods
 
 
 class Learnt(NamedTuple):

@@ -17,8 +17,7 @@ from sk_season.adjustment._decompose import (
     suits_x11,
     x11_seasonal,
 )
-from sk_season.panel import Block, Panel, split_into_blocks
-from sk_season.panel._wide import read_wide, rows_of, with_rows
+from sk_season.panel import Block, Panel, read_wide, rows_of, split_into_blocks, with_rows
 from sk_season.stats.x11 import Decomposition, decompose
 from sk_season.stats.x11.quality import Quality, quality
 

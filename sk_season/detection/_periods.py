@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from sk_season._messages import warn_caller
 from sk_season._typing import FloatArray
 from sk_season._validation import check_integer, check_level
+from sk_season.calendar.places import DAYS_PER_YEAR
 from sk_season.panel import MIN_CYCLES, Panel, read_one, split_into_blocks, with_periods
-from sk_season.panel._calendar import DAYS_PER_YEAR
 from sk_season.stats.periods import search_periods
 from sk_season.transformers._base import UntestableSeriesWarning
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.calendar.places import DAYS_PER_YEAR
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._panel import FAULTS, Panel
 from sk_season.panel._values import label_at
@@ -29,18 +30,21 @@ class Block:
 
     Each row of ``values`` is scaled below 1 by a power of two. That is exact, so ties survive it,
     and no units can overflow. ``first_season`` is each row's first calendar season, from 0.
+    ``first_month`` is the month in which it begins, counted from January 1970, if its dates are
+    months or quarters and its period is their year; otherwise it is NaN.
     """
 
     values: FloatArray
     period: int
     first_season: IntArray
+    first_month: FloatArray
     _memo: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, values: FloatArray, period: int, first_season: int = 0) -> "Block":
         """A block of complete series in any units."""
         scaled = _scale(values, abs(values).max(axis=1))
-        return cls(scaled, period, np.full(len(values), first_season))
+        return cls(scaled, period, np.full(len(values), first_season), np.full(len(values), np.nan))
 
     def __len__(self) -> int:
         return len(self.values)
@@ -60,7 +64,9 @@ class Block:
             return self
         return self.shared(
             ("take", keep.tobytes()),
-            lambda: Block(self.values[keep], self.period, self.first_season[keep]),
+            lambda: Block(
+                self.values[keep], self.period, self.first_season[keep], self.first_month[keep]
+            ),
         )
 
     def is_positive(self) -> BoolArray:
@@ -72,7 +78,7 @@ class Block:
         def compute() -> Block:
             logs = np.log(self.values / self.values.max(axis=1, keepdims=True))
             scaled = _scale(logs, np.maximum(-logs.min(axis=1), 0.5))
-            return Block(scaled, self.period, self.first_season)
+            return Block(scaled, self.period, self.first_season, self.first_month)
 
         return self.shared("logged", compute)
 
@@ -114,7 +120,16 @@ def split_into_blocks(panel: Panel, reasons: NDArray[Any]) -> Iterator[tuple[Int
         for rows in np.array_split(alike, n_blocks) if n_blocks > 1 else [alike]:
             values, rows = _screen_values(_gather(panel, rows, length), rows, reasons)
             if len(rows):
-                yield rows, Block(values, period, panel._facts["position"][rows] % period)
+                facts = panel._facts[rows]
+                yield rows, Block(values, period, facts["position"] % period, first_months(facts))
+
+
+def first_months(facts: NDArray[Any]) -> FloatArray:
+    """See `Block`."""
+    periods = facts["period"]
+    is_year = abs(periods * facts["step_days"] - DAYS_PER_YEAR) < 1
+    dated = facts["anchored"] & is_year & ((periods == 4) | (periods == 12))
+    return np.where(dated, facts["position"] * 12 / np.maximum(periods, 1), np.nan)
 
 
 def _gather(panel: Panel, rows: IntArray, length: int) -> FloatArray:

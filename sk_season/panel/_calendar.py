@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sk_season._typing import IntArray
+from sk_season.calendar.places import DAYS_PER_YEAR
 
-DAYS_PER_YEAR = 365.25
 _DAY = 86_400_000_000  # microseconds
 _MONTH = _DAY * DAYS_PER_YEAR / 12
 _CLOCK_DRIFT = _DAY // 8

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sk_season._typing import IntArray
-from sk_season.panel._calendar import DAYS_PER_YEAR
+from sk_season.calendar.places import DAYS_PER_YEAR
 from sk_season.panel._panel import Panel, offsets_of, ragged_range
 from sk_season.panel._values import label_at
 

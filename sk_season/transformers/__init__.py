@@ -1,1 +1,6 @@
-"""Transformers that describe series: one series per row in, named columns out."""
+"""Tests of seasonality, and other measures of series, as scikit-learn transformers."""
+
+from sk_season.transformers._base import SeasonalityTest, UntestableSeriesWarning, compute_columns
+from sk_season.transformers._classical import QSTest
+
+__all__ = ["QSTest", "SeasonalityTest", "UntestableSeriesWarning", "compute_columns"]

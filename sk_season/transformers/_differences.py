@@ -59,7 +59,8 @@ class _DifferenceCounter(SeriesTransformer):
             if block.length - period < shortest:
                 break
             # Not rescaled, so that what is left of an exact pattern still counts as rounding.
-            block = Block(seasonal_difference(block.values, period), period, block.first_season)
+            differences = seasonal_difference(block.values, period)
+            block = Block(differences, period, block.first_season, block.first_month)
         return counts[:, None]
 
 

@@ -63,8 +63,8 @@ def replace_extremes(si: FloatArray, weights: FloatArray, period: int) -> FloatA
     length, n_series = si.shape
     cycles = by_cycle(si, period)
     n_seasons = cycles.shape[1]
-    extreme = np.flatnonzero(weights < 1)
-    season = extreme % n_seasons
+    extreme: IntArray = np.flatnonzero(weights < 1)
+    season: IntArray = extreme % n_seasons
 
     # List the full-weight values season by season: any four neighbours are then adjacent.
     full = by_cycle(weights == 1, period)
