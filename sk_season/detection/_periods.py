@@ -1,13 +1,14 @@
 """Find seasonal periods from the values, with the dates as a hint."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sk_season._messages import warn_caller
-from sk_season._typing import FloatArray
+from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_integer, check_level
 from sk_season.calendar.places import DAYS_PER_YEAR
 from sk_season.panel import MIN_CYCLES, Panel, read_one, split_into_blocks, with_periods
@@ -17,17 +18,35 @@ from sk_season.transformers._base import UntestableSeriesWarning
 ALPHA = 0.02
 
 
-class Search(NamedTuple):
-    """For each series: its periods, the p-value of having none, and why it was not searched."""
+@dataclass(frozen=True)
+class Search:
+    """What the search found in each series."""
 
+    #: Whole periods, the largest swing first.
     periods: list[list[int]]
+    #: The p-value of having no period; NaN where there is a reason.
     pvalues: FloatArray
+    #: Why the series could not be searched; "" if it could.
     reasons: NDArray[Any]
+    #: ``periods`` before rounding: 12.42 for a tide, and exactly 12.0 for a whole period.
+    cycles: list[list[float]]
 
     @classmethod
     def empty(cls, n_series: int) -> "Search":
-        periods: list[list[int]] = [[] for _ in range(n_series)]
-        return cls(periods, np.full(n_series, np.nan), np.full(n_series, "", dtype=object))
+        return cls(
+            [[] for _ in range(n_series)],
+            np.full(n_series, np.nan),
+            np.full(n_series, "", dtype=object),
+            [[] for _ in range(n_series)],
+        )
+
+    @property
+    def is_fractional(self) -> BoolArray:
+        """Whether the first period is not whole, so that a test at a whole one may miss it."""
+        return np.array([bool(found) and found[0] % 1 != 0 for found in self.cycles], dtype=bool)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.periods, self.pvalues, self.reasons))
 
 
 def calendar_periods(step_days: float) -> list[int]:
@@ -59,6 +78,7 @@ def search(
             result.pvalues[rows[chosen]] = pvalues
             for row, padded in zip(rows[chosen], periods.tolist(), strict=True):
                 result.periods[row].extend(filter(None, padded))
+                result.cycles[row].extend(map(float, result.periods[row]))
     return result
 
 
