@@ -1,8 +1,28 @@
 """Forests of series: their pipeline, storage, calibration and training."""
 
-from sk_season.forest._assess import Assessment, assess, is_calibrated
+from sk_season.forest._assess import (
+    Assessment,
+    assess,
+    calibration_notes,
+    is_calibrated,
+    period_of,
+    resolve_model,
+)
+from sk_season.forest._calibrate import calibrate
 from sk_season.forest._classifiers import UNTESTABLE
 from sk_season.forest._pipeline import paper_tests
-from sk_season.forest._storage import load_pretrained
+from sk_season.forest._storage import load_model, load_pretrained
 
-__all__ = ["UNTESTABLE", "Assessment", "assess", "is_calibrated", "load_pretrained", "paper_tests"]
+__all__ = [
+    "UNTESTABLE",
+    "Assessment",
+    "assess",
+    "calibrate",
+    "calibration_notes",
+    "is_calibrated",
+    "load_model",
+    "load_pretrained",
+    "paper_tests",
+    "period_of",
+    "resolve_model",
+]

@@ -1,5 +1,9 @@
-"""What a calibrated forest says of each series."""
+"""What other rooms ask of a calibrated model.
 
+That is what `calibrate` returns, or the default forest, which carries a calibration of its own.
+"""
+
+from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,9 +11,14 @@ from numpy.typing import NDArray
 from sklearn.pipeline import Pipeline
 
 from sk_season._typing import FloatArray
+from sk_season.forest._anatomy import fixed_periods, parts_of, unwrap
+from sk_season.forest._calibrated import CalibratedModel
 from sk_season.forest._calibration import summarise
+from sk_season.forest._classifiers import StoredForest
+from sk_season.forest._intake import probabilities_of
+from sk_season.forest._storage import load_pretrained
 from sk_season.panel import Panel
-from sk_season.transformers._base import compute_columns
+from sk_season.transformers import compute_columns
 
 
 class Assessment(NamedTuple):
@@ -22,8 +31,62 @@ class Assessment(NamedTuple):
 
 
 def is_calibrated(model: Any) -> bool:
-    """Whether `assess` can take this model."""
-    return isinstance(model, Pipeline) and getattr(model[-1], "_calibration", None) is not None
+    """Whether `assess` can take this model, in whatever wrapper."""
+    if isinstance(model := unwrap(model), CalibratedModel):
+        return True
+    forest = parts.classifier if (parts := parts_of(model)) else None
+    return isinstance(forest, StoredForest) and forest._calibration is not None
+
+
+def resolve_model(model: Any) -> Any:
+    """The calibrated model that a ``model`` argument stands for; None is the default forest."""
+    if model is None:
+        return load_pretrained()
+    if is_calibrated(model := unwrap(model)):
+        return model
+    if isinstance(model, type) or not hasattr(model, "predict_proba"):
+        advice = " Open a file with load_model." * isinstance(model, str | PathLike)
+        raise TypeError(f"model must be None or what calibrate returns; got {model!r}.{advice}")
+    first = "Pass" if hasattr(model, "classes_") else "It is not fitted either. Fit it, and pass"
+    raise ValueError(
+        f"The model is not calibrated, so it has no p-values. {first} "
+        "sk_season.calibrate(model, nulls) in its place."
+    )
+
+
+def period_of(model: Any) -> int | None:
+    """The one period that a model's transformers are set to, if there is one."""
+    periods = [] if model is None else fixed_periods(model)
+    return periods[0] if len(periods) == 1 else None
+
+
+def assess(model: Any, panel: Panel) -> Assessment:
+    """The probability of seasonality of either sign, and the p-value of each sign. No warnings.
+
+    A model without a class for negative seasonality gives that sign NaN.
+    """
+    model = resolve_model(model)
+    results = np.full((len(panel), 3), np.nan)
+    if isinstance(model, CalibratedModel):
+        probabilities, reasons = probabilities_of(model.estimator, model._intake, panel)
+        testable = reasons == ""
+        scores = model._roles.scores(probabilities[testable])
+        results[:, 0] = 1 - probabilities[:, model._roles.none]
+        results[testable, 1 : 1 + scores.shape[1]] = model._nulls.pvalues(panel[testable], scores)
+    else:
+        features, reasons = features_of(model, panel)
+        if (testable := reasons == "").any():
+            probabilities, summaries = summaries_of(model, features[testable])
+            pvalues = model[-1]._calibration.pvalues(summaries)
+            results[testable] = np.column_stack([1 - probabilities[:, 1], pvalues])
+    return Assessment(results[:, 0], results[:, 1], results[:, 2], reasons)
+
+
+def calibration_notes(model: Any, panel: Panel, alpha: float) -> NDArray[Any]:
+    """For each series, "" or a note that the nulls are too few for ``alpha`` or unlike it."""
+    if model is not None and isinstance(model := resolve_model(model), CalibratedModel):
+        return model._nulls.notes(panel, alpha)
+    return np.full(len(panel), "", dtype=object)
 
 
 def features_of(model: Pipeline, panel: Panel) -> tuple[NDArray[np.float32], NDArray[Any]]:
@@ -36,14 +99,3 @@ def summaries_of(model: Pipeline, features: NDArray[np.float32]) -> tuple[FloatA
     """The class probabilities of testable series, and what the calibration needs of them."""
     probabilities = model[-1]._trees.probabilities(features)
     return probabilities, summarise(features, list(model[-1].feature_names_in_), probabilities)
-
-
-def assess(model: Pipeline, panel: Panel) -> Assessment:
-    """The probability of seasonality of either sign, and the p-value of each sign. No warnings."""
-    features, reasons = features_of(model, panel)
-    results = np.full((len(panel), 3), np.nan)
-    if (testable := reasons == "").any():
-        probabilities, summaries = summaries_of(model, features[testable])
-        pvalues = model[-1]._calibration.pvalues(summaries)
-        results[testable] = np.column_stack([1 - probabilities[:, 1], pvalues])
-    return Assessment(results[:, 0], results[:, 1], results[:, 2], reasons)

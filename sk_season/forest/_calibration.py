@@ -21,6 +21,7 @@ from scipy.special import log_expit
 from sklearn.ensemble import RandomForestClassifier
 
 from sk_season._typing import FloatArray
+from sk_season.forest._classes import log_odds
 from sk_season.forest._trees import Trees
 
 SMALLEST_PVALUE = 1e-12
@@ -45,9 +46,7 @@ def summarise(
         return features[:, [names.index(name) for name in wanted]]
 
     signs = probabilities[:, [2, 0]]
-    logs, log_none = np.log(signs + 2e-4), np.log(probabilities[:, [1]] + 2e-4)
-    # Evidence for the other sign counts against this one.
-    scores = logs - log_none - np.maximum(logs[:, ::-1] - logs, 0)
+    scores = log_odds(signs, probabilities[:, [1]])
     # Once every tree agrees, only the size of the evidence can tell series apart.
     either, pattern, signed = columns("evidence", "filtered_rank_f", "innovation_acf_signed").T
     evidence = np.column_stack([np.maximum(either, np.maximum(pattern, 0) ** 2 / 2), -signed])

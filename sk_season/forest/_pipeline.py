@@ -6,17 +6,19 @@ from sklearn.pipeline import Pipeline
 
 from sk_season._validation import check_choice, check_integer
 from sk_season.forest._classifiers import SeriesForest
-from sk_season.transformers._characteristics import SeriesCharacteristics
-from sk_season.transformers._classical import (
+from sk_season.transformers import (
     FriedmanTest,
     KruskalWallisTest,
+    M7Test,
     ModelFTest,
+    MovingFTest,
     QSTest,
+    SeasonalFeatures,
+    SeriesCharacteristics,
+    SeriesUnion,
+    StableFTest,
     WelchTest,
 )
-from sk_season.transformers._features import SeasonalFeatures
-from sk_season.transformers._union import SeriesUnion
-from sk_season.transformers._x11 import M7Test, MovingFTest, StableFTest
 
 
 def paper_tests(period: int | None = None) -> list[tuple[str, Any]]:

@@ -201,14 +201,14 @@ def transform_together(
     return columns
 
 
-def warn_of_untestable(reasons: NDArray[Any], ids: pd.Index) -> None:
+def warn_of_untestable(reasons: NDArray[Any], ids: pd.Index, outcome: str = "get NaN") -> None:
     """Give one warning with the count for each reason."""
     rows = np.flatnonzero(reasons != "")
     if not len(rows):
         return
     counts = "; ".join(f"{count} {why}" for why, count in Counter(reasons[rows]).most_common())
     warn_caller(
-        f"{len(rows)} of {len(reasons)} series could not be tested and get NaN ({counts}). "
+        f"{len(rows)} of {len(reasons)} series could not be tested and {outcome} ({counts}). "
         f"The first: {ids[rows[:3]].tolist()}.",
         UntestableSeriesWarning,
     )

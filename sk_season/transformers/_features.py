@@ -67,6 +67,14 @@ WHITENED = {
     "background_kurtosis": "background: heavy tails",
     "background_imbalance": "background: change in variance",
 }
+READABLE_NAMES = {
+    "qs_stat": "QS statistic",
+    "qs_pvalue": "QS p-value",
+    "stable_f_stat": "stable F statistic",
+    "stable_f_pvalue": "stable F p-value",
+    **PLAIN,
+    **WHITENED,
+}
 
 
 @with_shared_parameters

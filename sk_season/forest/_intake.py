@@ -1,0 +1,130 @@
+"""Hand a panel to a classifier in the form that it takes, and get its probabilities."""
+
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sk_season._typing import FloatArray
+from sk_season.forest._anatomy import Parts, fixed_periods, parts_of, transformers_in
+from sk_season.forest._ranks import rows_by_shape
+from sk_season.forest._simulate import simulate
+from sk_season.panel import Panel, fill_gaps, split_into_blocks
+from sk_season.transformers import UntestableSeriesWarning, compute_columns
+
+
+@dataclass(frozen=True)
+class Intake:
+    """How a model that does not begin with our transformers alone takes its series.
+
+    ``layout`` is "panel", "rows" for an array of shape (n_series, n_time), or "cube" for sktime's
+    (n_series, 1, n_time). ``ragged`` says that one call may hold several lengths. ``length`` is the
+    only one that the model takes, if there is such.
+    """
+
+    layout: str = "panel"
+    ragged: bool = False
+    length: int | None = None
+
+    def predict(self, model: Any, panel: Panel) -> FloatArray:
+        """The probabilities of testable series."""
+        probabilities = np.empty((len(panel), len(model.classes_)))
+        groups = [rows for *_, rows in rows_by_shape(panel)]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UntestableSeriesWarning)
+            for rows in [np.arange(len(panel))] if self.ragged else groups:
+                probabilities[rows] = model.predict_proba(self._convert(model, panel[rows]))
+        return probabilities
+
+    def _convert(self, model: Any, panel: Panel) -> Any:
+        if self.layout == "panel":
+            return panel
+        values = fill_gaps(panel.to_numpy())
+        return values[:, None] if self.layout == "cube" else _named_for(model, values)
+
+
+def find_intake(model: Any, sample: Panel) -> Intake:
+    """Learn by trial what a model takes. ``sample`` has a few testable series of one shape."""
+    if parts_of(model):
+        return Intake()
+    # Only a panel carries the dates that our transformers may need.
+    has_ours = any(True for _ in transformers_in(model))
+    errors = []
+    for layout in ("panel", "rows", "cube") if has_ours else ("rows", "cube", "panel"):
+        if (error := _refusal(Intake(layout), model, sample)) is None:
+            return _with_lengths(Intake(layout), model, sample)
+        errors.append(error)
+    raise ValueError(
+        f"The model cannot classify series of {sample.lengths[0]} values: {errors[0]}\n"
+        "calibrate takes a whole pipeline from series to classes, and nulls like the series that "
+        "it was trained on."
+    ) from errors[0]
+
+
+def _with_lengths(intake: Intake, model: Any, sample: Panel) -> Intake:
+    period, length = int(sample.periods[0]), int(sample.lengths[0])
+    longer, _ = simulate(2, "paper", 0, period=period, n_obs=length + period)
+    if _refusal(intake, model, longer):
+        return replace(intake, length=length)
+    mixed, _ = simulate(4, "paper", 0, period=period)
+    ragged = replace(intake, ragged=True)
+    return ragged if intake.layout == "panel" and not _refusal(ragged, model, mixed) else intake
+
+
+def _refusal(intake: Intake, model: Any, sample: Panel) -> Exception | None:
+    try:
+        intake.predict(model, sample)
+    except Exception as error:  # A user's own code may raise anything.
+        return error
+    return None
+
+
+def probabilities_of(model: Any, intake: Intake, panel: Panel) -> tuple[FloatArray, NDArray[Any]]:
+    """The class probabilities, and for each row of NaN the reason ("" for the others)."""
+    probabilities = np.full((len(panel), len(model.classes_)), np.nan)
+    reasons = np.full(len(panel), "", dtype=object)
+    if parts := parts_of(model):
+        features, reasons = compute_columns(parts.transformers, panel)
+        probabilities = classify_features(parts, features)
+    else:
+        for _ in split_into_blocks(panel, reasons):
+            pass
+        if intake.length:
+            unfit = (reasons == "") & (panel.lengths != intake.length)
+            reasons[unfit] = f"the model takes only series of {intake.length} values"
+        if (testable := reasons == "").any():
+            probabilities[testable] = intake.predict(model, panel[testable])
+    reasons[reasons == ""] = "the model gives no probability"
+    reasons[~np.isnan(probabilities).any(axis=1)] = ""
+    if periods := fixed_periods(model):
+        other = ~np.isin(panel.periods, periods) & (panel.periods > 1)
+        reasons[other] = f"the model tests only period {' and '.join(map(str, periods))}"
+        probabilities[other] = np.nan
+    return probabilities, reasons
+
+
+def classify_features(parts: Parts, features: FloatArray) -> FloatArray:
+    """The probabilities of rows of features; NaN for a row that the classifier cannot take."""
+    probabilities = np.full((len(features), len(parts.classifier.classes_)), np.nan)
+    missing = np.isnan(features)
+
+    def classify(rows: Any) -> None:
+        if rows.any():
+            named = _named_for(parts.classifier, features[rows])
+            probabilities[rows] = parts.classifier.predict_proba(named)
+
+    classify(~missing.any(axis=1))
+    # Many classifiers refuse NaN, and no tag says so of a pipeline with an imputer.
+    with suppress(ValueError):
+        classify(missing.any(axis=1) & ~missing.all(axis=1))
+    return probabilities
+
+
+def _named_for(estimator: Any, values: FloatArray) -> Any:
+    """The values under the column names that an estimator was trained with, if it has any."""
+    names = getattr(estimator, "feature_names_in_", ())
+    return pd.DataFrame(values, columns=names) if len(names) == values.shape[1] else values

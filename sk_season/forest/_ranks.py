@@ -1,0 +1,134 @@
+"""P-values as ranks among the scores of non-seasonal series of a like period and length."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sk_season._messages import counted
+from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.panel import Panel
+
+# Ranks among this many give a level of 5% a standard error of 0.7 points.
+_NEIGHBOURS = 1000
+# A period with this many nulls resolves alpha=0.01 twice over, and borrows from no other.
+_ENOUGH_OF_A_PERIOD = 200
+# Lengths within this factor count as alike. Simulated nulls leave no wider hole.
+_LIKE_LENGTH = 1.25
+# Scores this close are tied: a saved forest adds its trees up in another order.
+_TIE = 1e-9
+
+
+def rows_by_shape(panel: Panel) -> Iterator[tuple[int, int, IntArray]]:
+    """Each period and length in a panel, with its rows."""
+    periods, lengths = panel.periods, panel.lengths
+    order = np.lexsort((lengths, periods))
+    changes = np.flatnonzero(np.diff(lengths[order]) | np.diff(periods[order])) + 1
+    for rows in np.split(order, changes) if len(order) else ():
+        yield int(periods[rows[0]]), int(lengths[rows[0]]), rows
+
+
+class NullScores:
+    """The scores of a model's nulls, with a column for each sign.
+
+    ``shapes`` lists their periods and lengths, where a period of 0 is unknown. ``counts`` says how
+    many consecutive rows of ``scores`` have each shape.
+    """
+
+    ARRAYS = ("shapes", "counts", "scores")
+
+    def __init__(self, arrays: Mapping[str, NDArray[Any]]) -> None:
+        self.arrays = {name: arrays[name] for name in self.ARRAYS}
+        self._periods, self._lengths = arrays["shapes"].T
+        self._counts, self._scores = arrays["counts"], arrays["scores"]
+        if len(self._counts) != len(self._periods) or self._counts.sum() != len(self._scores):
+            raise ValueError("its nulls do not match their shapes")
+        self._pooled = np.sort(self._scores, axis=0)
+
+    @classmethod
+    def of(cls, shapes: IntArray, scores: FloatArray) -> Self:
+        """From a row for each null: its period and length, and its scores."""
+        distinct, which, counts = np.unique(shapes, axis=0, return_inverse=True, return_counts=True)
+        order = np.argsort(which.ravel(), kind="stable")
+        return cls({"shapes": distinct, "counts": counts, "scores": scores[order]})
+
+    def __len__(self) -> int:
+        return len(self._scores)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.arrays,)
+
+    def pvalues(self, panel: Panel, scores: FloatArray) -> FloatArray:
+        """The share of like nulls that score as high, counting the series itself as one."""
+        pvalues = np.empty_like(scores)
+        for period, length, rows in rows_by_shape(panel):
+            like = self._sorted_scores(self._neighbours(period, length))
+            pvalues[rows] = self._rank(like, scores[rows])
+        return pvalues
+
+    def notes(self, panel: Panel, alpha: float) -> NDArray[Any]:
+        """What casts doubt on each series' p-value; "" if nothing does."""
+        notes = np.full(len(panel), "", dtype=object)
+        for period, length, rows in rows_by_shape(panel):
+            if period > 1 and length:
+                near = self._neighbours(period, length)
+                doubts = self._too_few(near, alpha), self._unlike(near, period, length)
+                notes[rows] = "; ".join(filter(None, doubts))
+        return notes
+
+    def _neighbours(self, period: int, length: int) -> BoolArray:
+        """The shapes whose nulls a series is ranked among: the nearest, until there are enough."""
+        periods = np.where(self._periods == 0, period, self._periods)
+        # Distance in cycles, and twice that in periods, whose scores differ more.
+        in_cycles = abs(np.log(self._lengths * period / (length * periods)))
+        distances = in_cycles + 2 * abs(np.log(periods / period))
+        if self._counts[periods == period].sum() >= _ENOUGH_OF_A_PERIOD:
+            distances[periods != period] = np.inf
+        order = np.argsort(distances)[: np.isfinite(distances).sum()]
+        last = min(int(np.searchsorted(self._counts[order].cumsum(), _NEIGHBOURS)), len(order) - 1)
+        return distances <= distances[order[last]]
+
+    def _sorted_scores(self, near: BoolArray) -> FloatArray:
+        return np.sort(self._scores[np.repeat(near, self._counts)], axis=0)
+
+    def _rank(self, like: FloatArray, scores: FloatArray) -> FloatArray:
+        as_high = _count_as_high(like, scores)
+        among_like = (1 + as_high) / (1 + len(like))
+        # Only all the nulls together can say how rare it is to outscore every like one.
+        among_all = (1 + _count_as_high(self._pooled, scores)) / (1 + len(self))
+        return np.where(as_high == 0, np.minimum(among_like, among_all), among_like)
+
+    def _too_few(self, near: BoolArray, alpha: float) -> str:
+        if 1 / (1 + len(self)) >= alpha:
+            return f"calibrated on {counted(len(self), 'null')}, too few to reach alpha={alpha:.3g}"
+        like = self._sorted_scores(near)[:, :1]
+        tied = _count_as_high(like, like[-1:]).item()
+        # Nulls that share the highest score have probably met the model's ceiling.
+        if tied > 1 and (1 + tied) / (1 + len(like)) >= alpha:
+            return (
+                f"the model gives {tied:,} of {len(like):,} nulls its top score, too many to "
+                f"reach alpha={alpha:.3g}"
+            )
+        return ""
+
+    def _unlike(self, near: BoolArray, period: int, length: int) -> str:
+        periods, lengths, counts = self._periods[near], self._lengths[near], self._counts[near]
+        same_period = (periods == period) | (periods == 0)
+        if counts[same_period].sum() < counts.sum() / 2:
+            return f"calibrated on nulls of another period ({_span(periods[~same_period])})"
+        like_length = abs(np.log(lengths / length)) <= np.log(_LIKE_LENGTH)
+        if counts[like_length].sum() < counts.sum() / 20:
+            return f"calibrated on nulls of another length ({_span(lengths[~like_length])})"
+        return ""
+
+
+def _count_as_high(sorted_nulls: FloatArray, scores: FloatArray) -> IntArray:
+    pairs = zip(sorted_nulls.T, scores.T, strict=True)
+    below = [np.searchsorted(nulls, column - _TIE) for nulls, column in pairs]
+    return len(sorted_nulls) - np.column_stack(below)
+
+
+def _span(numbers: IntArray) -> str:
+    lowest, highest = numbers.min(), numbers.max()
+    return f"{lowest}" if lowest == highest else f"{lowest} to {highest}"
