@@ -31,6 +31,7 @@ _MODULE_OF = {
     "UntestableSeriesWarning": "transformers._base",
     "WelchTest": "transformers._classical",
     "as_panel": "panel",
+    "calibrate": "forest",
     "critical_value": "transformers._null",
     "detect": "detection._detect",
     "explain": "detection._explain",
@@ -51,6 +52,7 @@ if TYPE_CHECKING:
     from sk_season.detection._detect import detect
     from sk_season.detection._explain import explain
     from sk_season.detection._periods import find_periods
+    from sk_season.forest import calibrate
     from sk_season.forest._pipeline import make_seasonality_pipeline
     from sk_season.forest._simulate import simulate
     from sk_season.forest._storage import load_model, load_pretrained, save_model
