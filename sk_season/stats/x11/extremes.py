@@ -63,11 +63,11 @@ def replace_extremes(si: FloatArray, weights: FloatArray, period: int) -> FloatA
     length, n_series = si.shape
     cycles = by_cycle(si, period)
     n_seasons = cycles.shape[1]
-    extreme: IntArray = np.flatnonzero(weights < 1)
-    season: IntArray = extreme % n_seasons
+    extreme = np.flatnonzero(weights < 1)
+    season = extreme % n_seasons
 
     # List the full-weight values season by season: any four neighbours are then adjacent.
-    full = by_cycle(weights == 1, period)
+    full = by_cycle(weights == 1, period).astype(bool, copy=False)
     listed = cycles.T[full.T]
     running = np.cumsum(full, axis=0, dtype=np.int32)
     available = running[-1].take(season)

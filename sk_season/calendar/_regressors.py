@@ -1,0 +1,110 @@
+"""What the calendar puts into each month or quarter, coded as X-13ARIMA-SEATS codes it."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from sk_season._typing import DateArray, FloatArray, IntArray
+from sk_season.calendar import places
+from sk_season.calendar._holidays import Holidays, easter_sundays, first_days
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat")
+EASTER_WINDOWS = (1, 8, 15)
+# Days from a festival's first: its run-up, which for Eid al-Fitr is Ramadan, and its aftermath.
+_FESTIVAL_WINDOWS = ((-30, 0), (-15, 0), (-7, 0), (0, 7), (0, 15))
+# X-13 centres its Easter regressors on these years.
+_LONG_RUN = np.arange(1600, 2100)
+
+
+def _window(days: DateArray, first: int, stop: int) -> DateArray:
+    return (days[:, None] + np.arange(first, stop).astype("m8[D]")).ravel()
+
+
+@cache
+def _easter_means(window: int) -> FloatArray:
+    days = _window(easter_sundays(_LONG_RUN), -window, 0)
+    return np.bincount(places.month_of_year(days), minlength=12) / len(days)
+
+
+@dataclass(frozen=True, eq=False)
+class Months:
+    """Months, or quarters if ``period`` is 4, by their ``first`` months since January 1970."""
+
+    first: IntArray
+    period: int
+
+    @classmethod
+    def following(cls, first_month: int, period: int, length: int) -> "Months":
+        return cls(first_month + 12 // period * np.arange(length), period)
+
+    @cached_property
+    def _edges(self) -> DateArray:
+        months = np.stack([self.first, self.first + 12 // self.period])
+        return months.astype("M8[M]").astype("M8[D]")
+
+    @property
+    def _seasons(self) -> IntArray:
+        return self.first % 12 // (12 // self.period)
+
+    def _count(self, days: DateArray) -> IntArray:
+        return np.diff(np.searchsorted(np.sort(days), self._edges), axis=0)[0]
+
+    def _by_season(self, by_month: FloatArray) -> FloatArray:
+        return by_month.reshape(self.period, -1).sum(axis=1)[self._seasons]
+
+    def trading_days(self) -> FloatArray:
+        """The counts of Mondays to Saturdays, each less that of Sundays: shape (6, n_time)."""
+        weeks, rest = np.divmod(np.diff(self._edges, axis=0).astype(np.int64), 7)
+        counts = weeks + ((np.arange(7)[:, None] - places.weekday(self._edges[0])) % 7 < rest)
+        return (counts[:6] - counts[6]).astype(float)
+
+    def working_days(self) -> FloatArray:
+        """Days from Monday to Friday, less 2.5 for each day of a weekend."""
+        return np.array([1, 1, 1, 1, 1, -2.5]) @ self.trading_days()
+
+    def leap_year(self) -> FloatArray:
+        """Days more than usual: 0.75 or -0.25 around February, and otherwise 0."""
+        return np.diff(self._edges, axis=0)[0].astype(float) - self.usual_days()
+
+    def usual_days(self) -> FloatArray:
+        return self._by_season(np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]))
+
+    def easter(self, window: int) -> FloatArray:
+        """The share of the ``window`` days before Easter Sunday, less its long-run mean."""
+        days = _window(easter_sundays(np.unique(self.first // 12) + 1970), -window, 0)
+        return self._count(days) / window - self._by_season(_easter_means(window))
+
+    def festivals(self, holidays: Holidays, years: tuple[int, int]) -> dict[str, FloatArray]:
+        """The shares of each moving festival, and of the days around it, less their usual ones.
+
+        What is usual is measured over ``years``, which also settle what the festivals are.
+        """
+        ours = self.first // 12 + 1970
+        first, last = min(ours.min(), years[0]) - 1, max(ours.max(), years[1]) + 1
+        fitted = holidays.festivals(years[0] - 1, years[1] + 1)
+        every = holidays.festivals(first, last)
+        columns = {}
+        for name, seen in fitted.items():
+            # Over more years a festival can go by the name of another of its days.
+            same = (days for days in (every.get(name), *every.values()) if days is not None)
+            days = next((one for one in same if np.isin(seen, one).any()), seen)
+            days = np.union1d(seen, days[~np.isin(places.year(days), places.year(seen))])
+            if not len(seen):
+                continue
+            windows = {name: (days, len(seen) / len(first_days(seen)))} | {
+                f"{name}[{start},{stop - 1}]": (
+                    _window(first_days(days), start, stop),
+                    stop - start,
+                )
+                for start, stop in _FESTIVAL_WINDOWS
+            }
+            for label, (window, size) in windows.items():
+                inside = window[
+                    (places.year(window) >= years[0]) & (places.year(window) <= years[1])
+                ]
+                usual = np.bincount(places.month_of_year(inside), minlength=12) / (
+                    np.ptp(years) + 1
+                )
+                columns[label] = (self._count(window) - self._by_season(usual)) / size
+        return columns
