@@ -3,12 +3,12 @@
 from sk_season.panel._blocks import ANNUAL, MIN_CYCLES, ROUNDING, Block, split_into_blocks
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._grid import Grid
-from sk_season.panel._layouts import as_panel, read_any, read_one, read_rows, width_of
 from sk_season.panel._mapping import map_series
 from sk_season.panel._panel import Panel, PanelStream, from_blocks, with_periods
 from sk_season.panel._parallel import map_panel
 from sk_season.panel._wide import Wide, read_wide, rows_of, with_rows
 from sk_season.panel._windows import count_gaps, last_years_of
+from sk_season.panel.readers import as_panel, read_any, read_one, read_rows, width_of
 
 __all__ = [
     "ANNUAL",

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from sk_season._progress import series_bar
-from sk_season.panel._layouts import read_any
 from sk_season.panel._panel import Panel
 from sk_season.panel._parallel import Columns, map_panel
+from sk_season.panel.readers import read_any
 
 
 def map_series(

@@ -10,12 +10,12 @@ import pandas as pd
 from sklearn.utils import check_array
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.panel._arrays import read_matrix
 from sk_season.panel._calendar import as_times
-from sk_season.panel._dates import as_dates, is_time_name, refuse_unread_dates
-from sk_season.panel._frames import has_time_down_rows
 from sk_season.panel._panel import Panel, ragged_range, with_periods
 from sk_season.panel._values import frame_values, label_at
+from sk_season.panel.readers._arrays import read_matrix
+from sk_season.panel.readers._dates import as_dates, is_time_name, refuse_unread_dates
+from sk_season.panel.readers._frames import has_time_down_rows
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 
 from sk_season import QSTest, as_panel
-from sk_season.panel import _long, read_any, read_one
+from sk_season.panel import read_any, read_one
+from sk_season.panel.readers import _long
 
 MONTHS = pd.date_range("2001-03-01", periods=48, freq="MS")
 VALUES = np.random.default_rng(0).integers(1, 99, size=(3, 48)).astype(float)

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from sk_season._typing import BoolArray, IntArray
 from sk_season.panel._assemble import assemble
 from sk_season.panel._calendar import Times, as_times
-from sk_season.panel._dates import are_whole_numbers, as_dates, as_labels, numbers_as_dates
 from sk_season.panel._panel import Panel, PanelStream
 from sk_season.panel._parallel import DATED_PIECE_SIZE, cut_by_size
 from sk_season.panel._values import as_floats, label_at
+from sk_season.panel.readers._dates import are_whole_numbers, as_dates, as_labels, numbers_as_dates
 
 _CHUNK_ROWS = 2**20
 _N_BUCKETS = 256

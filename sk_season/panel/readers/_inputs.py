@@ -9,15 +9,15 @@ import pandas as pd
 from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
 from sk_season._validation import check_integer
-from sk_season.panel._arrays import length_of, read_array, read_collection
-from sk_season.panel._frames import (
+from sk_season.panel._panel import Panel, PanelStream, with_periods
+from sk_season.panel.readers._arrays import length_of, read_array, read_collection
+from sk_season.panel.readers._frames import (
     LONG_COLUMNS,
     is_too_narrow,
     read_frame,
     read_frame_rows,
     read_long_columns,
 )
-from sk_season.panel._panel import Panel, PanelStream, with_periods
 
 _SERIES_TYPES = (np.ndarray, pd.Series, pd.DataFrame, list, tuple, range)
 

@@ -6,17 +6,17 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from sk_season.panel._arrays import read_matrix
-from sk_season.panel._dates import (
+from sk_season.panel._panel import PanelStream, concatenate
+from sk_season.panel._values import frame_values
+from sk_season.panel.readers._arrays import read_matrix
+from sk_season.panel.readers._dates import (
     SAMPLE_SIZE,
     as_dates,
     as_labels,
     is_time_name,
     refuse_unread_dates,
 )
-from sk_season.panel._long import read_long
-from sk_season.panel._panel import PanelStream, concatenate
-from sk_season.panel._values import frame_values
+from sk_season.panel.readers._long import read_long
 
 LONG_COLUMNS = ("unique_id", "ds", "y")
 # No series is shorter than three cycles of two values, so narrower frames cannot hold one per row.

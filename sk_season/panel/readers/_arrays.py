@@ -9,10 +9,10 @@ import pandas as pd
 from sk_season._typing import FloatArray
 from sk_season.panel._assemble import assemble
 from sk_season.panel._calendar import Times, as_times
-from sk_season.panel._dates import as_dates, refuse_unread_dates
 from sk_season.panel._panel import Panel, PanelStream, concatenate
 from sk_season.panel._parallel import DATED_PIECE_SIZE, PIECE_SIZE, cut_by_size
 from sk_season.panel._values import as_floats, label_at
+from sk_season.panel.readers._dates import as_dates, refuse_unread_dates
 
 
 def read_array(array: np.ndarray) -> PanelStream:
