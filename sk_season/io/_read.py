@@ -112,6 +112,10 @@ def read_series(
     if len(frame) > 2:
         frame.index = pd.DatetimeIndex(frame.index, freq="infer")
     frame.attrs["notes"] = list(dict.fromkeys(notes))
+    frame.attrs["reading"] = (
+        f"Read {path.name}: {len(frame):,} dates from {frame.index[0]:%Y-%m-%d} to "
+        f"{frame.index[-1]:%Y-%m-%d}; {frame.shape[1]:,} series."
+    )
     if notes:
         warn_caller(f"{path.name}: {' '.join(frame.attrs['notes'])}")
     return frame
