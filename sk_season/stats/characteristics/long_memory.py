@@ -11,7 +11,7 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import gammaln
 
 from sk_season._typing import FloatArray
-from sk_season.stats.basic.anova import TINY
+from sk_season.stats.basic import TINY
 
 # Up to this many values, calls cost more than memory traffic, so all nodes go in one.
 _SMALL = 8192

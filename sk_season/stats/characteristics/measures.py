@@ -7,7 +7,7 @@ none; otherwise the differences of a straight line would get measures that chang
 import numpy as np
 
 from sk_season._typing import FloatArray
-from sk_season.stats.basic.autocorrelation import autocorrelations, centre
+from sk_season.stats.basic import autocorrelations, centre
 from sk_season.stats.characteristics.box_cox import ROUNDING, box_cox, guerrero_lambda
 from sk_season.stats.characteristics.long_memory import hurst
 from sk_season.stats.characteristics.stl import periodic_stl

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from sk_season._typing import FloatArray
-from sk_season.stats.basic.anova import repeat_pattern, season_means
+from sk_season.stats.basic import moving_mean, repeat_pattern, season_means
 
 _PASSES = 2
 
@@ -97,12 +97,6 @@ class _SeasonSmoother:
         return flat[:, : self.length + 2 * self.period]
 
 
-def _moving_mean(values: FloatArray, window: int) -> FloatArray:
-    totals = np.zeros((len(values), values.shape[1] + 1))
-    np.cumsum(values, axis=1, out=totals[:, 1:])
-    return (totals[:, window:] - totals[:, :-window]) / window
-
-
 def periodic_stl(values: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
     """Seasonal and trend components, as R's ``stl(x, s.window="periodic")`` defines them.
 
@@ -119,7 +113,7 @@ def periodic_stl(values: FloatArray, period: int) -> tuple[FloatArray, FloatArra
     trend = np.zeros_like(centred)
     for _ in range(_PASSES):
         seasons = smooth_seasons(centred - trend)
-        leak = _moving_mean(_moving_mean(_moving_mean(seasons, period), period), 3)
+        leak = moving_mean(moving_mean(moving_mean(seasons, period), period), 3)
         seasonal = seasons[:, period:-period] - smooth_leak(leak)
         trend = smooth_trend(centred - seasonal)
     return repeat_pattern(season_means(seasonal, period), length), trend + level

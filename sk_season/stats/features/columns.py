@@ -5,9 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from sk_season._typing import FloatArray
-from sk_season.stats.basic.anova import TINY, remove_season_means
-from sk_season.stats.basic.autocorrelation import centre, lagged_products, row_means
-from sk_season.stats.basic.ranks import normal_scores
+from sk_season.stats.basic import (
+    TINY,
+    centre,
+    lagged_products,
+    local_mean,
+    normal_scores,
+    remove_season_means,
+    row_means,
+)
 from sk_season.stats.features.evidence import (
     harmonic_scores,
     lag_evidence,
@@ -16,7 +22,7 @@ from sk_season.stats.features.evidence import (
     spike_score,
     stable_score,
 )
-from sk_season.stats.features.whitening import local_mean, steady, undo_moving_averages, whiten
+from sk_season.stats.features.whitening import steady, undo_moving_averages, whiten
 
 Features = dict[str, FloatArray]
 

@@ -6,16 +6,17 @@ import numpy as np
 from numpy import fft
 
 from sk_season._typing import FloatArray
-from sk_season.stats.basic.anova import (
+from sk_season.stats.basic import (
     TINY,
     VARIANCE_FLOOR,
     between_seasons,
     floored_ratio,
+    lagged_products,
     remove_season_means,
+    row_means,
     season_counts,
     season_sums,
 )
-from sk_season.stats.basic.autocorrelation import lagged_products, row_means
 
 
 def f_score(f: FloatArray, numerator_df: FloatArray | float, denominator_df: float) -> FloatArray:

@@ -3,11 +3,17 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.signal import lfilter
 
 from sk_season._typing import FloatArray
-from sk_season.stats.basic.anova import TINY, remove_season_means
-from sk_season.stats.basic.autocorrelation import centre, lagged_products, row_means
+from sk_season.stats.basic import (
+    TINY,
+    centre,
+    lagged_products,
+    local_mean,
+    remove_season_means,
+    row_means,
+    undo_moving_average,
+)
 
 # The models to try. A moving-average root of 0 suits a random walk, and 1 noise around a line.
 # The last two also have a curved trend.
@@ -49,7 +55,7 @@ def undo_moving_averages(differences: FloatArray, period: int) -> FloatArray:
     undone = np.empty((len(_ROOTS), n_series, length))
     undone[0] = differences
     for number, root in enumerate(_ROOTS[~_CURVED][1:], start=1):
-        filtered = centre(lfilter([1.0], [1.0, -root], differences))
+        filtered = undo_moving_average(differences, root)
         # The unknown starting value leaves a geometric transient; at root 1, a straight line.
         steps = np.arange(length, dtype=np.float64)
         transient = centre(root ** np.minimum(steps, 500) if root < 1 else steps)
@@ -113,19 +119,6 @@ def _burg(forward: FloatArray, order: int, ridge: FloatArray) -> FloatArray:
         behind -= correction
         forward[:, :, :lag] *= np.sqrt(1 - reflection**2)[:, None]
     return forward[-1]
-
-
-def local_mean(values: FloatArray, width: int, *, lean_ahead: bool = False) -> FloatArray:
-    """A moving mean whose window slides inwards at the ends, so that it keeps its full width.
-
-    An even window has its extra value behind, unless ``lean_ahead``.
-    """
-    length = values.shape[1]
-    width = min(width, length)
-    sums = np.zeros((len(values), length + 1))
-    values.cumsum(axis=1, out=sums[:, 1:])
-    firsts = np.arange(length) - (width - lean_ahead) // 2
-    return ((sums[:, width:] - sums[:, :-width]) / width).take(firsts, axis=1, mode="clip")
 
 
 def steady(values: FloatArray, period: int) -> FloatArray:

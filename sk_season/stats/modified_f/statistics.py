@@ -8,8 +8,7 @@ from scipy.fft import idctn
 from scipy.special import betainc, betaincinv
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.stats.basic.anova import floored_ratio
-from sk_season.stats.basic.autocorrelation import centre
+from sk_season.stats.basic import centre, floored_ratio
 from sk_season.stats.modified_f.quadratic_forms import exact_tail
 from sk_season.stats.modified_f.two_way_errors import (
     ErrorFit,

@@ -6,7 +6,7 @@ from math import gcd, lcm
 import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.stats.basic.anova import TINY, season_means
+from sk_season.stats.basic import TINY, season_means
 from sk_season.stats.periods.lines import Lines, harmonic_power
 from sk_season.stats.periods.patterns import f_evidence
 

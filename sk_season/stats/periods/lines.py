@@ -10,7 +10,7 @@ from scipy.fft import irfft, rfft
 from scipy.special import diric, gammaincc, gammaln
 
 from sk_season._typing import BoolArray, FloatArray
-from sk_season.stats.basic.anova import TINY, repeat_pattern, season_counts, season_means
+from sk_season.stats.basic import TINY, repeat_pattern, season_counts, season_means
 from sk_season.stats.periods.patterns import HARMONICS, f_evidence, shape_costs
 
 # Lines closer than this many Fourier frequencies are one line.

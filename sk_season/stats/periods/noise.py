@@ -7,8 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.stats.basic.anova import TINY
-from sk_season.stats.basic.autocorrelation import centre
+from sk_season.stats.basic import TINY, centre, truncated_mean, undo_moving_average
 
 # Moving-average coefficients, from a random walk (0) to noise around a steady trend.
 _THETAS = np.array([0.0, 0.5, 0.8, 0.95, 0.99])
@@ -20,15 +19,6 @@ _THETA_COST = 2.0
 LONG = 400
 _CLIP = 3.5
 _UNSTEADY = 1.8
-
-
-def _local_mean(values: FloatArray, reach: int) -> FloatArray:
-    length = values.shape[1]
-    totals = np.zeros((len(values), length + 1))
-    np.cumsum(values, axis=1, out=totals[:, 1:])
-    times = np.arange(length)
-    start, stop = np.maximum(times - reach, 0), np.minimum(times + reach + 1, length)
-    return (totals[:, stop] - totals[:, start]) / (stop - start)
 
 
 def _clip(values: FloatArray) -> FloatArray:
@@ -48,19 +38,12 @@ def tame(changes: FloatArray) -> FloatArray:
     """Even out the spread of each row over time, and limit its outliers."""
     changes = changes - np.median(changes, axis=1, keepdims=True)
     reach = max(changes.shape[1] // 10, 10)
-    spread = _local_mean(_local_mean(np.abs(_clip(changes)), reach), reach)
+    spread = truncated_mean(truncated_mean(np.abs(_clip(changes)), reach), reach)
     spread += 0.05 * spread.mean(axis=1, keepdims=True) + TINY
     # Evening out a steady spread would only distort the patterns.
     is_steady = spread.max(axis=1) < _UNSTEADY * spread.min(axis=1)
     spread[is_steady] = 1
     return centre(_clip(changes / spread))
-
-
-def undo_moving_average(changes: FloatArray, theta: float) -> FloatArray:
-    """Invert 1 - θB, and remove the drift."""
-    from scipy.signal import lfilter
-
-    return centre(lfilter([1.0], [1.0, -theta], changes, axis=1) if theta else changes)
 
 
 def _traces(thetas: FloatArray, length: int) -> FloatArray:

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.special import betainc, betaln
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.basic.anova import TINY, repeat_pattern, season_counts, season_sums
+from sk_season.stats.basic import TINY, repeat_pattern, season_counts, season_sums
 
 # A pattern is a sine, the first three or nine harmonics, or free. Each gets a share of the level.
 HARMONICS = (1, 3, 9)

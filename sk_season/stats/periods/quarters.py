@@ -4,9 +4,13 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from sk_season._typing import FloatArray
-from sk_season.stats.basic.anova import between_seasons, remove_season_means
-from sk_season.stats.basic.autocorrelation import autocorrelations, centre
-from sk_season.stats.basic.ranks import normal_scores
+from sk_season.stats.basic import (
+    autocorrelations,
+    between_seasons,
+    centre,
+    normal_scores,
+    remove_season_means,
+)
 from sk_season.stats.periods.noise import fit_noise
 from sk_season.stats.periods.patterns import f_evidence
 

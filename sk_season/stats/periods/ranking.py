@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.basic.anova import TINY
-from sk_season.stats.periods.noise import LONG, Noise, fit_noise, undo_moving_average
+from sk_season.stats.basic import TINY, undo_moving_average
+from sk_season.stats.periods.noise import LONG, Noise, fit_noise
 from sk_season.stats.periods.patterns import (
     explained,
     f_evidence,

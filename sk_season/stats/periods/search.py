@@ -10,9 +10,8 @@ from math import log
 import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.basic.anova import repeat_pattern, season_means
-from sk_season.stats.basic.autocorrelation import centre
-from sk_season.stats.characteristics.box_cox import ROUNDING
+from sk_season.stats.basic import centre, repeat_pattern, season_means
+from sk_season.stats.characteristics import ROUNDING
 from sk_season.stats.periods.family import absorbed, fundamentals, is_negative, is_stray, joined
 from sk_season.stats.periods.lines import Lines, flatten_blur
 from sk_season.stats.periods.noise import tame

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from sk_season._typing import FloatArray
-from sk_season.stats.basic.anova import TINY, floored_ratio, remove_season_means
+from sk_season.stats.basic import TINY, floored_ratio, remove_season_means
 
 _RIDGE = 1e-14
 # Up to this period, one Newey-West lag more or less visibly moves the null distribution.

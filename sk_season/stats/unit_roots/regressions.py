@@ -13,8 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.basic.anova import remove_season_means, season_counts
-from sk_season.stats.basic.autocorrelation import centre
+from sk_season.stats.basic import centre, remove_season_means, season_counts
 from sk_season.stats.unit_roots.lag_regression import (
     apply_by_lags,
     choose_lags,
