@@ -4,8 +4,17 @@ from sk_season.panel._blocks import ANNUAL, MIN_CYCLES, ROUNDING, Block, split_i
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._grid import Grid
 from sk_season.panel._mapping import map_series
-from sk_season.panel._panel import Panel, PanelStream, from_blocks, with_periods
+from sk_season.panel._mending import interpolated, on_schedule, without_holes
+from sk_season.panel._panel import (
+    Panel,
+    PanelStream,
+    alike,
+    from_blocks,
+    has_given_period,
+    with_periods,
+)
 from sk_season.panel._parallel import map_panel
+from sk_season.panel._timeline import has_dates, local_times, periods_with_closures, same_dates
 from sk_season.panel._wide import Wide, read_wide, rows_of, with_rows
 from sk_season.panel._windows import count_gaps, last_years_of
 from sk_season.panel.readers import as_panel, read_any, read_one, read_rows, width_of
@@ -20,20 +29,29 @@ __all__ = [
     "Panel",
     "PanelStream",
     "Wide",
+    "alike",
     "as_panel",
     "count_gaps",
     "fill_gaps",
     "from_blocks",
+    "has_dates",
+    "has_given_period",
+    "interpolated",
     "last_years_of",
+    "local_times",
     "map_panel",
     "map_series",
+    "on_schedule",
+    "periods_with_closures",
     "read_any",
     "read_one",
     "read_rows",
     "read_wide",
     "rows_of",
+    "same_dates",
     "split_into_blocks",
     "width_of",
     "with_periods",
     "with_rows",
+    "without_holes",
 ]

@@ -1,6 +1,5 @@
 """Lay observations out on their grids: sort them, find the calendars, and mark the gaps."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,15 +12,16 @@ from sk_season.panel._calendar import (
     Calendar,
     IrregularDatesError,
     Times,
-    find_calendar,
     fits_closely,
 )
+from sk_season.panel._closures import find_calendar
 from sk_season.panel._gaps import MAX_GAP_SHARE
 from sk_season.panel._panel import IRREGULAR, SPARSE, Panel, blank_facts, offsets_of, ragged_range
+from sk_season.panel._timeline import Timeline
 from sk_season.panel._values import label_at
 
 _NO_DATE = np.iinfo(np.int64).min
-_CALENDAR_FACTS = ["period", "step_days", "anchored", "fault"]
+_CALENDAR_FACTS = ["period", "step_days", "anchored", "fault", "closures", "timeline"]
 _COARSER_PERIODS = (1, 2, 4, 5, 6, 7, 12, 52)
 # Fewer dates than this may not show which weekdays are closed.
 _FEWEST_TO_SHARE = 15
@@ -52,8 +52,12 @@ def assemble(ids: pd.Index, values: FloatArray, lengths: IntArray, times: Times 
     if times is not None and times.dated:
         rows = np.flatnonzero(np.diff(offsets))
         facts["start"][rows] = times.wall_clock[offsets[rows]].view("M8[us]")
-        facts["position"][rows] = positions[offsets[rows]] * facts["anchored"][rows]
-    return Panel(ids, *_spread(values, positions, offsets, facts), facts)
+        facts["first"][rows] = positions[offsets[rows]]
+        facts["position"] = facts["first"] * facts["anchored"]
+    spread = _spread(values, positions, offsets, facts)
+    if times is not None and times.dated:
+        _date_packed_series(times, offsets, facts)
+    return Panel(ids, *spread, facts)
 
 
 def _name_at(ids: pd.Index, offsets: IntArray, position: Any) -> object:
@@ -85,7 +89,7 @@ def _in_time_order(
         raise ValueError(
             f"Series {_name_at(ids, offsets, repeats[0])!r} has a duplicate date: {when}. "
             "Keep one value per date, give each series its own id, or add the time zone if clocks "
-            "went back."
+            'went back. as_panel(data, aggregate="sum") adds up transactions.'
         )
     return values, times
 
@@ -97,8 +101,9 @@ def _place(times: Times, offsets: IntArray, facts: NDArray[Any]) -> IntArray:
     rest = np.arange(len(facts))
     if len(facts) > 1 and (common := _common_calendar(times)) is not None:
         # A series that all but fills the common grid would find that grid in its own dates.
-        positions = common.positions
-        facts[_CALENDAR_FACTS] = _facts_of(common)
+        calendar, distinct, codes = common
+        positions = calendar.positions[codes]
+        facts[_CALENDAR_FACTS] = _facts_of(calendar, distinct)
         fills_grid = lengths > (1 - MAX_GAP_SHARE) * _spans(positions, offsets)
         rest = np.flatnonzero(~fills_grid | (lengths < _FEWEST_TO_SHARE))
     if len(rest):
@@ -108,12 +113,14 @@ def _place(times: Times, offsets: IntArray, facts: NDArray[Any]) -> IntArray:
     return positions
 
 
-def _facts_of(calendar: Calendar) -> tuple[int, float, bool, int]:
-    return calendar.period, calendar.step_days, calendar.anchored, 0
+def _facts_of(calendar: Calendar, times: Times) -> tuple[Any, ...]:
+    timeline = Timeline.of(times, calendar) if times.dated else None
+    closures = calendar.period_with_closures > 0
+    return calendar.period, calendar.step_days, calendar.anchored, 0, closures, timeline
 
 
-def _common_calendar(times: Times) -> Calendar | None:
-    """The grid of all the series' dates together, with a position for each observation."""
+def _common_calendar(times: Times) -> tuple[Calendar, Times, IntArray] | None:
+    """The grid of all the series' dates together, those dates, and which each observation has."""
     codes, elapsed = pd.factorize(times.elapsed, sort=True, size_hint=1024)
     wall_clock = elapsed
     if times.wall_clock is not times.elapsed:
@@ -128,7 +135,7 @@ def _common_calendar(times: Times) -> Calendar | None:
         return None
     if not fits_closely(calendar, distinct):
         return None
-    return replace(calendar, positions=calendar.positions[codes])
+    return calendar, distinct, codes
 
 
 def _own_calendars(times: Times, offsets: IntArray) -> tuple[IntArray, NDArray[Any]]:
@@ -141,13 +148,14 @@ def _own_calendars(times: Times, offsets: IntArray) -> tuple[IntArray, NDArray[A
     facts, positions = blank_facts(len(examples)), []
     calendar_facts = facts[_CALENDAR_FACTS]
     for number, row in enumerate(examples):
+        own = times.take(slice(offsets[row], offsets[row + 1]))
         try:
-            calendar = find_calendar(times.take(slice(offsets[row], offsets[row + 1])))
+            calendar = find_calendar(own)
         except IrregularDatesError:
             facts["fault"][number] = IRREGULAR
             positions.append(np.arange(lengths[row]))
         else:
-            calendar_facts[number] = _facts_of(calendar)
+            calendar_facts[number] = _facts_of(calendar, own)
             positions.append(calendar.positions)
     firsts = offsets_of(lengths[examples])[groups]
     return np.concatenate(positions)[ragged_range(firsts, lengths)], facts[groups]
@@ -174,9 +182,17 @@ def _place_coarser_series(
             continue
         gap_share = 1 - counts[row] / (np.ptp(calendar.positions) + 1)
         is_usual = calendar.period in _COARSER_PERIODS and calendar.step_days >= 1
-        if is_usual and gap_share <= MAX_GAP_SHARE:
+        if (is_usual or calendar.period_with_closures) and gap_share <= MAX_GAP_SHARE:
             positions[part] = calendar.positions
-            facts[_CALENDAR_FACTS][row] = _facts_of(calendar)
+            facts[_CALENDAR_FACTS][row] = _facts_of(calendar, times.take(part))
+
+
+def _date_packed_series(times: Times, offsets: IntArray, facts: NDArray[Any]) -> None:
+    """Series on no grid keep their dates too, since their last years may lie on one."""
+    for row in np.flatnonzero(facts["fault"]):
+        own = times.take(slice(offsets[row], offsets[row + 1]))
+        facts["timeline"][row] = Timeline.of(own, Calendar(0, np.nan, np.arange(len(own.elapsed))))
+        facts["first"][row] = 0
 
 
 def _spread(

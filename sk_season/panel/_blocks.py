@@ -128,7 +128,7 @@ def first_months(facts: NDArray[Any]) -> FloatArray:
     """See `Block`."""
     periods = facts["period"]
     is_year = abs(periods * facts["step_days"] - DAYS_PER_YEAR) < 1
-    dated = facts["anchored"] & is_year & ((periods == 4) | (periods == 12))
+    dated = facts["anchored"] & ~facts["closures"] & is_year & ((periods == 4) | (periods == 12))
     return np.where(dated, facts["position"] * 12 / np.maximum(periods, 1), np.nan)
 
 

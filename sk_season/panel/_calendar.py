@@ -1,5 +1,6 @@
 """Read a period, and each date's place in the cycle, from dates that carry no ``freq``."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,10 +9,11 @@ import pandas as pd
 
 from sk_season._typing import IntArray
 from sk_season.calendar.places import DAYS_PER_YEAR
+from sk_season.panel._schedule import Schedule
 
-_DAY = 86_400_000_000  # microseconds
-_MONTH = _DAY * DAYS_PER_YEAR / 12
-_CLOCK_DRIFT = _DAY // 8
+DAY = 86_400_000_000  # microseconds
+_MONTH = DAY * DAYS_PER_YEAR / 12
+_CLOCK_DRIFT = DAY // 8
 
 
 class IrregularDatesError(ValueError):
@@ -42,12 +44,21 @@ class Calendar:
     half-years, ``positions % period`` is the calendar season. ``period`` is 1 for annual dates
     and 0 where the dates cannot tell. ``step_days`` is the mean length of a step. Positions are
     ``anchored`` where they follow the calendar, and do not just count from the first date.
+    Steps that are uneven follow a ``schedule``. Where it leaves out closed hours or months,
+    ``period_with_closures`` is the period that counts them too.
     """
 
     period: int
     step_days: float
     positions: IntArray
     anchored: bool = False
+    schedule: Schedule | None = None
+    period_with_closures: int = 0
+
+    @property
+    def span(self) -> int:
+        """Steps from the first date to the last."""
+        return int(self.positions[-1] - self.positions[0]) + 1
 
 
 def as_times(labels: pd.Index) -> Times:
@@ -64,47 +75,62 @@ def as_times(labels: pd.Index) -> Times:
     return Times(elapsed, elapsed if labels.tz is None else labels.tz_localize(None).asi8, True)
 
 
-def find_calendar(times: Times) -> Calendar:
-    """Find the grid of sorted, distinct dates, or raise `IrregularDatesError`."""
-    if len(times.elapsed) < 2:
-        return Calendar(0, np.nan, np.zeros(len(times.elapsed), dtype=np.int64))
+def even_grid(times: Times) -> Calendar:
+    """The grid of two or more sorted dates, on which closed hours and months are gaps."""
     steps = np.diff(times.elapsed)
-    usual = _lower_median(steps)
+    usual = lower_quantile(steps, 0.5)
+    try:
+        return _grid_of_step(times, usual)
+    except IrregularDatesError:
+        if not times.dated:
+            raise
+    # Where half the values are missing, the median step spans a gap.
+    short = lower_quantile(steps, 0.2)
+    if usual < 0.9 * DAY and (short == usual or np.mean(steps % short > 0) > 0.1):
+        with suppress(IrregularDatesError):
+            return _at_set_times(times)
+    if short > 0.6 * usual:
+        raise IrregularDatesError
+    return _grid_of_step(times, short)
+
+
+def _grid_of_step(times: Times, usual: int) -> Calendar:
     if not times.dated:
         return Calendar(0, np.nan, _count_steps(times.elapsed, usual))
-    if usual < 0.9 * _DAY:
+    if usual < 0.9 * DAY:
         return _within_days(times, usual)
-    if usual < 1.5 * _DAY:
+    if usual < 1.5 * DAY or (usual < 6.5 * DAY and _keeps_to_weekdays(times)):
         return _daily(times)
-    four_weekly = len(steps) > 2 and not np.any(np.rint(steps / _DAY) % 28)
-    if usual < 26 * _DAY or four_weekly:
+    steps = np.diff(times.elapsed)
+    four_weekly = len(steps) > 2 and not np.any(np.rint(steps / DAY) % 28)
+    if usual < 26 * DAY or four_weekly:
         positions = _count_steps(times.elapsed, usual)
-        step_days = float(steps.sum() / positions[-1] / _DAY)
+        step_days = float(steps.sum() / positions[-1] / DAY)
         return Calendar(max(round(DAYS_PER_YEAR / step_days), 1), step_days, positions)
     return _by_months(times, round(usual / _MONTH))
 
 
 def fits_closely(calendar: Calendar, times: Times) -> bool:
     """Whether the dates keep so near their grid that any large part of them gives the same one."""
-    if len(times.elapsed) < 2:
+    if len(times.elapsed) < 2 or calendar.period_with_closures:
         return False
     if calendar.anchored and calendar.step_days < 7:
         return bool(np.ptp(_time_of_day(times)) <= _CLOCK_DRIFT)
     step = (times.elapsed[-1] - times.elapsed[0]) / np.ptp(calendar.positions)
     if calendar.anchored:
-        step = calendar.step_days * _DAY
+        step = calendar.step_days * DAY
     drift = times.elapsed - times.elapsed[0] - (calendar.positions - calendar.positions[0]) * step
     return bool(np.ptp(drift) < step / 4)
 
 
 def _time_of_day(times: Times) -> IntArray:
     """Within half a day either side of the first date's."""
-    return (times.wall_clock - times.wall_clock[0] + _DAY // 2) % _DAY - _DAY // 2
+    return (times.wall_clock - times.wall_clock[0] + DAY // 2) % DAY - DAY // 2
 
 
-def _lower_median(steps: IntArray) -> int:
-    middle = (len(steps) - 1) // 2
-    return int(np.partition(steps, middle)[middle])
+def lower_quantile(steps: IntArray, share: float) -> int:
+    rank = int((len(steps) - 1) * share)
+    return int(np.partition(steps, rank)[rank])
 
 
 def _count_steps(ticks: IntArray, step: float) -> IntArray:
@@ -129,26 +155,45 @@ def _within_days(times: Times, usual: int) -> Calendar:
     if np.any(np.diff(ticks) % usual) and not np.any(np.diff(times.wall_clock) % usual):
         ticks = times.wall_clock
     positions = _count_steps(ticks, usual)
-    step_days = float((ticks[-1] - ticks[0]) / positions[-1] / _DAY)
+    step_days = float((ticks[-1] - ticks[0]) / positions[-1] / DAY)
     return Calendar(round(1 / step_days), step_days, positions)
+
+
+def _keeps_to_weekdays(times: Times) -> bool:
+    """Whether some weekdays are closed, as on a schedule of Monday, Wednesday and Friday."""
+    counts = np.bincount(times.wall_clock // DAY % 7, minlength=7)
+    return bool(counts.max() >= 3 and counts.min() < counts.max() / 5)
 
 
 def _daily(times: Times) -> Calendar:
     # Local midnights that are stored in UTC fall on either side of midnight, by the season.
     drift = _time_of_day(times)
     clock = times.wall_clock + (drift.max() - drift) * (np.ptp(drift) <= _CLOCK_DRIFT)
-    days = _units_or_steps(clock // _DAY, times.elapsed, _DAY)
+    days = _units_or_steps(clock // DAY, times.elapsed, DAY)
     is_open = np.bincount(days % 7, minlength=7) > 0
     if days[-1] - days[0] < 14:
         is_open[:] = True
     # Weekdays that never occur are closed days, not gaps.
-    period = int(is_open.sum())
-    positions = days // 7 * period + (np.cumsum(is_open) - 1)[days % 7]
-    return Calendar(period, 7 / period, positions, anchored=True)
+    schedule = Schedule(np.flatnonzero(is_open) * DAY, 7 * DAY, "us")
+    period = len(schedule.openings)
+    return Calendar(period, 7 / period, schedule.positions(days * DAY), True, schedule)
 
 
 def _by_months(times: Times, months_per_step: int) -> Calendar:
     months = times.wall_clock.view("M8[us]").astype("M8[M]").view(np.int64)
     positions = _units_or_steps(months // months_per_step, times.elapsed, months_per_step * _MONTH)
     period = 1 if 12 % months_per_step else 12 // months_per_step
-    return Calendar(period, months_per_step * DAYS_PER_YEAR / 12, positions, anchored=True)
+    schedule = Schedule(np.arange(period) * months_per_step, period * months_per_step, "M")
+    return Calendar(period, months_per_step * DAYS_PER_YEAR / 12, positions, True, schedule)
+
+
+def _at_set_times(times: Times) -> Calendar:
+    """Readings at the same few times each day, however unevenly those are spread."""
+    openings = np.unique(times.wall_clock % DAY)
+    schedule = Schedule(openings, DAY, "us")
+    positions = schedule.positions(times.wall_clock)
+    period = len(openings)
+    is_filled = len(positions) >= max(3 * period, np.ptp(positions) / 2)
+    if not is_filled or np.diff(positions).min() < 1:
+        raise IrregularDatesError
+    return Calendar(period, 1 / period, positions, schedule=schedule)

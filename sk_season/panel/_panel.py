@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sk_season._typing import FloatArray, IntArray
+from sk_season._typing import BoolArray, FloatArray, IntArray
 
-# What is known of each series besides its values. A fault indexes FAULTS.
+# What is known of each series besides its values. A fault indexes FAULTS. A dated series begins at
+# step "first" of its Timeline, which it may share with others. A period is "given" by the caller.
 FACTS = np.dtype(
     [
         ("period", "i8"),
@@ -19,6 +20,10 @@ FACTS = np.dtype(
         ("start", "M8[us]"),
         ("step_days", "f8"),
         ("fault", "i1"),
+        ("timeline", "O"),
+        ("first", "i8"),
+        ("closures", "?"),
+        ("given", "?"),
     ]
 )
 FAULTS = (
@@ -33,6 +38,7 @@ def blank_facts(n_series: int) -> NDArray[Any]:
     """Facts of series that have no dates."""
     facts = np.zeros(n_series, dtype=FACTS)
     facts["start"], facts["step_days"] = np.datetime64("NaT", "us"), np.nan
+    facts["timeline"] = None
     return facts
 
 
@@ -123,6 +129,14 @@ class Panel:
         lengths = f"{self.lengths.min()} to {self.lengths.max()}"
         return f"Panel({len(self)} series, lengths {lengths}, periods {periods})"
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle may hold fewer facts than there are.
+        stored = state["_facts"]
+        if stored.dtype != FACTS:
+            state["_facts"] = blank_facts(len(stored))
+            state["_facts"][list(stored.dtype.names)] = stored
+        self.__dict__.update(state)
+
     def _take(self, rows: IntArray) -> "Panel":
         firsts = self._offsets[rows]
         lengths = self._offsets[rows + 1] - firsts
@@ -158,8 +172,23 @@ def with_periods(panel: Panel, periods: int | IntArray | None) -> Panel:
     if periods is None:
         return panel
     facts = panel._facts.copy()
+    facts["given"] |= (np.ndim(periods) == 0) | (facts["period"] != periods)
     facts["period"] = periods
     return replace(panel, _facts=facts)
+
+
+def has_given_period(panel: Panel) -> BoolArray:
+    """Which series have a period from the caller, and not from their dates."""
+    return panel._facts["given"] & (panel._facts["period"] > 0)
+
+
+def alike(panel: Panel, row: int, values: FloatArray, ids: pd.Index | None = None) -> Panel:
+    """Other series, one per row of ``values``, with the dates and period of one in ``panel``."""
+    n_series, length = values.shape
+    if length != panel.lengths[row]:
+        raise ValueError(f"The grid has {panel.lengths[row]} steps; got {length} values.")
+    offsets, facts = offsets_of(np.full(n_series, length)), panel._facts[[row]].repeat(n_series)
+    return Panel(pd.RangeIndex(n_series) if ids is None else ids, values.ravel(), offsets, facts)
 
 
 def from_blocks(blocks: Sequence[tuple[FloatArray, int]], order: IntArray) -> Panel:

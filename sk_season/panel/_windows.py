@@ -5,6 +5,7 @@ import numpy as np
 from sk_season._typing import IntArray
 from sk_season.calendar.places import DAYS_PER_YEAR
 from sk_season.panel._panel import Panel, offsets_of, ragged_range
+from sk_season.panel._timeline import local_times
 from sk_season.panel._values import label_at
 
 # Without dates, these periods are taken for a year.
@@ -29,11 +30,17 @@ def last_years_of(panel: Panel, years: float) -> Panel:
             f"period out of {_YEARLY_PERIODS}, or cut it yourself."
         )
     wanted = np.fmin(np.maximum(np.rint(per_year * years), 1), lengths).astype(np.int64)
+    for row in np.flatnonzero(facts["fault"]).tolist():
+        if facts["timeline"][row] is not None and lengths[row]:
+            dates = local_times(panel, row)
+            ages = (dates[-1] - dates) / np.timedelta64(1, "D")
+            wanted[row] = max(np.sum(ages < years * DAYS_PER_YEAR - 1), 1)
     stops = panel._offsets[1:]
     # A window that opens in a gap begins at its first value.
     observed = np.append(np.flatnonzero(~np.isnan(panel._values)), len(panel._values))
     firsts = np.minimum(observed[np.searchsorted(observed, stops - wanted)], stops)
     facts["position"] += firsts - panel._offsets[:-1]
+    facts["first"] += firsts - panel._offsets[:-1]
     facts["start"][firsts > panel._offsets[:-1]] = np.datetime64("NaT", "us")
     values = panel._values[ragged_range(firsts, stops - firsts)]
     return Panel(panel.ids, values, offsets_of(stops - firsts), facts)

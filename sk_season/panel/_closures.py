@@ -1,0 +1,98 @@
+"""The calendar of some dates, with the hours and months that are always closed left out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sk_season._typing import BoolArray, IntArray
+from sk_season.calendar.places import DAYS_PER_YEAR
+from sk_season.panel._calendar import (
+    DAY,
+    Calendar,
+    IrregularDatesError,
+    Times,
+    even_grid,
+    lower_quantile,
+)
+from sk_season.panel._gaps import MAX_GAP_SHARE
+from sk_season.panel._schedule import Schedule, closed_in_week, closed_slots, occupancy
+
+# Opening hours are looked for down to steps of a second.
+_MOST_SLOTS = 86_400
+
+
+def find_calendar(times: Times) -> Calendar:
+    """Find the grid of sorted, distinct dates, or raise `IrregularDatesError`."""
+    if len(times.elapsed) < 2:
+        return Calendar(0, np.nan, np.zeros(len(times.elapsed), dtype=np.int64))
+    calendar = even_grid(times)
+    if not times.dated or len(times.elapsed) >= (1 - MAX_GAP_SHARE) * calendar.span:
+        return calendar
+    return _without_closures(calendar, times)
+
+
+def stray_dates(times: Times) -> BoolArray:
+    """The few dates that fall in hours, on weekdays or in months that are otherwise closed."""
+    try:
+        slots = _slots(even_grid(times), times)
+    except IrregularDatesError:
+        slots = None
+    if slots is None:
+        return np.zeros(len(times.elapsed), dtype=bool)
+    return slots.closed[slots.steps % len(slots.closed)]
+
+
+class _Slots(NamedTuple):
+    """Dates as ``steps`` of a ``schedule`` that never closes, and which of its slots are closed."""
+
+    steps: IntArray
+    schedule: Schedule
+    closed: BoolArray
+
+
+def _slots(calendar: Calendar, times: Times) -> _Slots | None:
+    """None for dates that fit neither a week nor a year of months."""
+    schedule, per_day = calendar.schedule, calendar.period
+    if schedule is not None and schedule.unit == "M":
+        if calendar.period < 3:
+            return None
+        closed = closed_slots(*occupancy(calendar.positions, calendar.period))
+        return _Slots(calendar.positions, schedule, closed)
+    if schedule is not None and schedule.cycle == 7 * DAY:
+        steps, openings = schedule.ticks(calendar.positions) // DAY, np.zeros(1, np.int64)
+    elif schedule is not None:
+        steps, openings = calendar.positions, schedule.openings
+    elif calendar.step_days < 0.9 and abs(per_day * calendar.step_days - 1) < 0.01:
+        if per_day > _MOST_SLOTS or calendar.span < 2 * per_day:
+            return None
+        step = DAY // per_day
+        # Most dates, and not the first, say how far past the hour a step lies.
+        lag = lower_quantile((times.wall_clock + step // 4) % step, 0.5) - step // 4
+        steps = (times.wall_clock - lag + step // 2) // step
+        openings = np.arange(per_day) * step + lag
+    else:
+        return None
+    week = Schedule((np.arange(7)[:, None] * DAY + openings).ravel(), 7 * DAY, "us")
+    return _Slots(steps, week, closed_in_week(steps, len(openings)).ravel())
+
+
+def _without_closures(calendar: Calendar, times: Times) -> Calendar:
+    """The grid less the slots that are closed, so that they are no gaps."""
+    slots = None if calendar.anchored and calendar.step_days < 7 else _slots(calendar, times)
+    if slots is None or not slots.closed.any():
+        return calendar
+    cycles, within = np.divmod(slots.steps, len(slots.closed))
+    is_open = ~slots.closed
+    n_open = int(is_open.sum())
+    positions = cycles * n_open + (np.cumsum(is_open) - 1)[within]
+    # Every date needs a step of its own: a stray one, and the hour that repeats in autumn.
+    if slots.closed[within].any() or np.diff(positions).min() < 1:
+        return calendar
+    schedule = slots.schedule._replace(openings=slots.schedule.openings[is_open])
+    if schedule.unit == "M":
+        period, step_days = n_open, DAYS_PER_YEAR / n_open
+    else:
+        per_day = is_open.reshape(7, -1).sum(axis=1)
+        days_are_alike = np.ptp(per_day[per_day > 0]) == 0 and per_day.max() > 1
+        period, step_days = int(per_day.max()) if days_are_alike else n_open, 7 / n_open
+    return Calendar(period, step_days, positions, calendar.anchored, schedule, calendar.period)
