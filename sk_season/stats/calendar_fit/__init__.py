@@ -1,0 +1,8 @@
+"""Seasons and holidays as effects of a date's place in the calendar, in one robust fit."""
+
+from sk_season.stats.calendar_fit.axes import Times
+from sk_season.stats.calendar_fit.fit import fit_patterns
+from sk_season.stats.calendar_fit.patterns import Pattern
+from sk_season.stats.calendar_fit.plans import HOLIDAYS, Season
+
+__all__ = ["HOLIDAYS", "Pattern", "Season", "Times", "fit_patterns"]

@@ -1,0 +1,163 @@
+"""Where dates fall in a table of effects. Any date has a place, so a table can be projected."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, hstack
+
+from sk_season._typing import DateArray, FloatArray, IntArray
+from sk_season.calendar import places
+
+# Dates, or the step numbers of undated series.
+Times = NDArray[Any]
+DAY = np.timedelta64(1, "D")
+_LEAP_DAY = 59
+
+
+class Axis(Protocol):
+    def design(self, times: Times) -> csr_array:
+        """The matrix that takes a table's cells to its values at ``times``."""
+
+
+def elapsed(times: Times) -> FloatArray:
+    """Days since 1970, or steps."""
+    return (times - np.datetime64(0, "D")) / DAY if times.dtype.kind == "M" else times * 1.0
+
+
+def share_of_year(dates: DateArray) -> FloatArray:
+    """The same for a date in every year; 29 February lies halfway between its neighbours."""
+    day = places.day_of_year(dates) + places.time_of_day(dates)
+    return (day - np.clip((day - _LEAP_DAY + 1) / 2, 0, 1)) / 365
+
+
+def share_of_month(dates: DateArray) -> FloatArray:
+    return (places.day_of_month(dates) + 0.5) / places.days_in_month(dates)
+
+
+def share_of_cycle(steps: Times, period: float) -> FloatArray:
+    return steps % period / period
+
+
+def indicators(cells: IntArray, size: int) -> csr_array:
+    """A row for each of ``cells`` with a 1 in that column, or empty where there is none such."""
+    rows = np.flatnonzero((cells >= 0) & (cells < size))
+    return csr_array((np.ones(len(rows)), (rows, cells[rows])), shape=(len(cells), size))
+
+
+def _between(positions: FloatArray, size: int) -> csr_array:
+    below, beyond = np.divmod(np.round(positions, 9), 1)
+    cells = (below.astype(np.int64)[:, None] + np.arange(2)) % size
+    weights = np.column_stack([1 - beyond, beyond])
+    used = weights > 0
+    return csr_array((weights[used], (used.nonzero()[0], cells[used])), (len(positions), size))
+
+
+@dataclass(frozen=True)
+class Knots:
+    """The middles of ``size`` equal stretches of time. The outer ones hold for ever."""
+
+    start: float
+    spacing: float
+    size: int
+
+    def design(self, times: Times) -> csr_array:
+        positions = (elapsed(times) - self.start) / self.spacing - 0.5
+        return _between(np.clip(positions, 0, self.size - 1), self.size)
+
+
+@dataclass(frozen=True)
+class Ring:
+    """Evenly spaced places around a cycle, joined by straight lines."""
+
+    share: Callable[[Times], FloatArray]
+    size: int
+
+    def design(self, times: Times) -> csr_array:
+        return _between(self.share(times) * self.size, self.size)
+
+
+@dataclass(frozen=True)
+class Slots:
+    """The places that were open, such as hours or weekdays. A closed one reads the nearest."""
+
+    place: Callable[[Times], NDArray[Any]]
+    known: NDArray[Any]
+
+    @property
+    def size(self) -> int:
+        return len(self.known)
+
+    def cells(self, times: Times) -> IntArray:
+        return np.searchsorted((self.known[1:] + self.known[:-1]) / 2, self.place(times))
+
+    def design(self, times: Times) -> csr_array:
+        return indicators(self.cells(times), self.size)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Places numbered from 0. A time whose number is out of range reads nothing."""
+
+    place: Callable[[Times], IntArray]
+    size: int
+
+    def design(self, times: Times) -> csr_array:
+        return indicators(self.place(times), self.size)
+
+
+@dataclass(frozen=True)
+class Crossed:
+    """A table with a cell for every row and column, row by row."""
+
+    rows: Axis
+    columns: Axis
+
+    def design(self, times: Times) -> csr_array:
+        rows, columns = self.rows.design(times), self.columns.design(times).tocoo()
+        pairs = rows[columns.row].tocoo()
+        width = columns.shape[1]
+        cells = pairs.col.astype(np.int64) * width + columns.col[pairs.row]
+        return csr_array(
+            (pairs.data * columns.data[pairs.row], (columns.row[pairs.row], cells)),
+            shape=(len(times), rows.shape[1] * width),
+        )
+
+
+@dataclass(frozen=True)
+class Joined:
+    """Several tables end to end, whose values add up."""
+
+    parts: tuple[Axis, ...]
+
+    def design(self, times: Times) -> csr_array:
+        return hstack([part.design(times) for part in self.parts], format="csr")
+
+
+@dataclass(frozen=True)
+class HeldDays:
+    """The mean of a table of days over those that an observation holds.
+
+    These are the ``n_days`` that end on its date, or else its calendar period of ``n_months``.
+    """
+
+    days: Axis
+    n_days: int
+    n_months: int = 0
+
+    def design(self, times: Times) -> csr_array:
+        stops = times.astype("M8[D]") + DAY
+        starts = stops - self.n_days * DAY
+        if self.n_months:
+            months = times.astype("M8[M]").view(np.int64) // self.n_months * self.n_months
+            starts, stops = (
+                (months + ahead).view("M8[M]").astype("M8[D]") for ahead in (0, self.n_months)
+            )
+        counts = (stops - starts) // DAY
+        bounds = np.append(0, counts.cumsum())
+        each = np.arange(bounds[-1])
+        held = np.repeat(starts - bounds[:-1] * DAY, counts) + each * DAY
+        means = csr_array((np.repeat(1 / counts, counts), each, bounds), (len(times), len(each)))
+        return means @ self.days.design(held)

@@ -1,0 +1,196 @@
+"""What is left when the seasons are gone: a wandering level, noise, outliers and shifts.
+
+This is the local level model of Durbin and Koopman, *Time Series Analysis by State Space
+Methods*, chapter 2, with a slope. Its precision matrix is applied by one tridiagonal solve for the
+whole batch, and a gap is an observation of no weight. A shock gets a variance of its own.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.fft import next_fast_len, rfft
+from scipy.linalg.lapack import dpttrf, dpttrs
+from scipy.ndimage import maximum_filter1d
+
+from sk_season._typing import BoolArray, FloatArray, IntArray
+
+# In standard errors. Normal noise passes them once in 400 and once in 2,000 steps.
+OUTLIER_LIMIT = 3.0
+SHIFT_LIMIT = 3.5
+# A shock must also be this many times what its place in the calendar sees in most cycles.
+PEER_LIMIT = 2.5
+# Noise is taken as no less than this share of the spread, so that exact patterns can be solved.
+SMALLEST_NOISE = 1e-6
+_MEMORIES = 1 - np.geomspace(0.004, 0.99, 40)
+_NORMAL_80 = 1.2816  # four fifths of normal values lie within it
+
+
+def row_quantile(values: FloatArray, counts: IntArray, share: FloatArray | float) -> FloatArray:
+    """The lower quantile along the last axis, of ``counts`` numbers among NaN."""
+    rank = (np.maximum(counts - 1, 0) * share).astype(np.int64)
+    return np.take_along_axis(np.sort(values, axis=-1), rank[..., None], axis=-1)
+
+
+class Peers:
+    """Observations that share a place in the calendar, as numbered by ``labels``; -1 is none.
+
+    What happens at one place in most cycles is season, however large. ``reach`` allows for its
+    falling so many steps to either side.
+    """
+
+    def __init__(self, labels: IntArray, reach: int = 0) -> None:
+        self.reach = reach
+        self.members = np.flatnonzero(labels >= 0)
+        _, self.group, sizes = np.unique(
+            labels[self.members], return_inverse=True, return_counts=True
+        )
+        order = np.argsort(self.group, kind="stable")
+        self.rank = np.empty_like(order)
+        self.rank[order] = np.arange(len(order)) - np.repeat(sizes.cumsum() - sizes, sizes)
+        self.shape = (len(sizes), sizes.max(initial=1))
+
+    def typical(self, sizes: FloatArray, observed: BoolArray) -> FloatArray:
+        """The median size among each observation's peers; 0 where it is alone."""
+        if self.reach:
+            sizes = maximum_filter1d(sizes, 2 * self.reach + 1, axis=1)
+        table = np.full((len(sizes), *self.shape), np.nan)
+        table[:, self.group, self.rank] = np.where(observed, sizes, np.nan)[:, self.members]
+        counts = np.count_nonzero(~np.isnan(table), axis=2)
+        medians = np.where(counts > 1, row_quantile(table, counts, 0.5)[..., 0], 0)
+        typical = np.zeros_like(sizes)
+        typical[:, self.members] = medians[:, self.group]
+        return typical
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """What the series of a batch share: the steps between observations, and their peers."""
+
+    steps: FloatArray
+    peers: Sequence[Peers]
+
+
+class Background:
+    """The background of each series. Its differences are a moving average of order one.
+
+    ``memory`` is minus that average's coefficient: 0 for a random walk and 1 for white noise.
+    ``variance`` is that of its innovations. Both are columns, and are set by `learn`.
+    """
+
+    memory: FloatArray
+    variance: FloatArray
+
+    def __init__(self, values: FloatArray, timeline: Timeline) -> None:
+        self.timeline = timeline
+        self.observed = ~np.isnan(values)
+        self.counts = self.observed.sum(axis=1)
+        self.share = np.maximum(self.counts, 1)[:, None] / values.shape[1]
+        self._order = np.argsort(~self.observed, axis=1, kind="stable")
+        self._paired = np.arange(1, values.shape[1]) < self.counts[:, None]
+        self._n_pairs = np.maximum(self.counts - 1, 1)
+        # Short gaps thin a series out; a long hole only shortens it.
+        strides = np.minimum(np.diff(self._order), 5) * self._paired
+        self._stride = np.maximum(strides.sum(axis=1) / self._n_pairs, 1)[:, None]
+        # Where most values repeat, as zeros do, the scale is that of the other changes.
+        moving = np.count_nonzero(self._changes(values), axis=1) / self._n_pairs
+        self._bulk = 1 - 0.2 * moving
+        self._elapsed = np.append(0, timeline.steps.cumsum())
+        self._outliers = np.zeros(values.shape)
+        self._shifts = np.zeros((len(values), values.shape[1] - 1))
+
+    @property
+    def noise_variance(self) -> FloatArray:
+        return self.memory * self.variance
+
+    @property
+    def level_variance(self) -> FloatArray:
+        return (1 - self.memory) ** 2 * self.variance / self._stride
+
+    def learn(self, residuals: FloatArray) -> None:
+        """Estimate both variances, then find the shocks."""
+        self._fit_variances(residuals)
+        self._factorize()
+        outlier_information = 2 / ((1 + self.memory) * self.variance)
+        shift_information = 1 / ((1 - self.memory**2) * self.variance)
+        limits = None
+        for _ in range(2):
+            scores = self.weigh(residuals)
+            totals = scores.cumsum(axis=1)
+            outliers = np.abs(scores) * (self._outliers + 1 / outlier_information)
+            shifts = np.abs(totals) / shift_information
+            shifts[:, :-1] += np.abs(totals[:, :-1]) * self._shifts
+            if limits is None:
+                limits = (
+                    self._limits(outliers, OUTLIER_LIMIT, outlier_information),
+                    self._limits(shifts, SHIFT_LIMIT, shift_information),
+                )
+            self._outliers = np.maximum(outliers**2 - limits[0] ** 2, 0)
+            self._shifts = np.maximum(shifts**2 - limits[1] ** 2, 0)[:, :-1]
+            self._factorize()
+
+    def weigh(self, values: FloatArray) -> FloatArray:
+        """Multiply by the inverse of the background's covariance. Gaps must hold numbers."""
+        scores = self._less_level(values)
+        slope = np.vecdot(self._slope_scores, values) / self._slope_information
+        scores -= slope[:, None] * self._slope_scores
+        return scores
+
+    def wave_information(self, frequencies: FloatArray) -> FloatArray:
+        """The inverse spectrum at so many cycles a step, for each series: what a step tells."""
+        gain = 4 * np.sin(np.pi * frequencies.ravel()) ** 2
+        spectrum = self.noise_variance * gain + self.level_variance / self._stride
+        return (self.share * gain / spectrum).reshape(-1, *frequencies.shape)
+
+    def edge_information(self, lengths: FloatArray) -> FloatArray:
+        """What each edge tells about the height of a box of so many steps."""
+        filled = -np.expm1(np.log(self.memory) * lengths)
+        return self.share * filled / ((1 - self.memory**2) * self.variance)
+
+    def _changes(self, values: FloatArray) -> FloatArray:
+        """From each observation to the next across any gap, padded with zeros."""
+        return np.where(self._paired, np.diff(np.take_along_axis(values, self._order, 1)), 0)
+
+    def _fit_variances(self, residuals: FloatArray) -> None:
+        """Maximize Whittle's likelihood of the clipped changes."""
+        changes = self._changes(residuals)
+        sizes = np.where(self._paired, np.abs(changes), np.nan)
+        scale = np.nan_to_num(row_quantile(sizes, self._n_pairs, self._bulk)) / _NORMAL_80
+        changes = np.clip(changes, -4 * scale, 4 * scale)
+        changes -= self._paired * (changes.sum(axis=1) / self._n_pairs)[:, None]
+        length = next_fast_len(max(changes.shape[1], 4), real=True)
+        power = np.abs(rfft(changes, length)[:, 1:]) ** 2 / self._n_pairs[:, None]
+        cosines = np.cos(2 * np.pi * np.arange(1, power.shape[1] + 1) / length)
+        shapes = 1 + _MEMORIES**2 - 2 * np.outer(cosines, _MEMORIES)
+        variances = power @ (1 / shapes) / len(shapes) + SMALLEST_NOISE**2
+        best = (np.log(variances) + np.log(shapes).mean(axis=0)).argmin(axis=1)[:, None]
+        self.memory, self.variance = _MEMORIES[best], np.take_along_axis(variances, best, 1)
+
+    def _limits(self, sizes: FloatArray, limit: float, information: FloatArray) -> FloatArray:
+        """The size from which each observation's surprise is a shock."""
+        spread = row_quantile(np.where(self.observed, sizes, np.nan), self.counts, self._bulk)
+        limits = limit * np.fmax(spread / _NORMAL_80, information**-0.5)
+        for peers in self.timeline.peers:
+            limits = np.maximum(limits, PEER_LIMIT * peers.typical(sizes, self.observed))
+        return limits
+
+    def _factorize(self) -> None:
+        self._weights = self.observed / (self.noise_variance + self._outliers)
+        links = np.zeros_like(self._weights)
+        links[:, :-1] = 1 / (self.level_variance * self.timeline.steps + self._shifts)
+        diagonal = self._weights + links
+        diagonal[:, 1:] += links[:, :-1]
+        # Rounding must not leave a stretch without observations adrift.
+        diagonal *= 1 + 1e-13
+        self._factors = dpttrf(diagonal.ravel(), -links.ravel()[:-1])[:2]
+        self._slope_scores = self._less_level(self._elapsed)
+        self._slope_information = np.maximum(
+            self._slope_scores @ self._elapsed, 1e-6 / self.variance[:, 0]
+        )
+
+    def _less_level(self, values: FloatArray) -> FloatArray:
+        weighted = self._weights * values
+        level = dpttrs(*self._factors, weighted.ravel())[0].reshape(weighted.shape)
+        level *= self._weights
+        weighted -= level
+        return weighted

@@ -1,0 +1,99 @@
+"""Sharp effects: a few runs of days, picked for each series from thousands of candidates."""
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+
+from sk_season._typing import BoolArray, FloatArray
+from sk_season.stats.calendar_fit.background import Background
+from sk_season.stats.calendar_fit.terms import Freedom, Term, divide
+
+# The lengths, in steps, at which the noise of a run is measured.
+_MEASURED_LENGTHS = np.array([1, 2, 4, 8, 16])
+# A run stays while it reaches this share of the evidence that it needed to enter.
+STAYING_SHARE = 0.7
+
+
+def _ground(design: csr_array) -> csr_array:
+    """The cells at and beside enough observations to meet every cell once."""
+    entries = design.tocoo()
+    rows = np.unique(entries.row[np.unique(entries.col, return_index=True)[1]])
+    before, after = np.maximum(rows - 1, 0), np.minimum(rows + 1, design.shape[0] - 1)
+    return design[before] + design[rows] + design[after]
+
+
+class Candidates:
+    """The runs on offer to a batch.
+
+    ``runs`` is (cell, candidate), and ``limits`` holds the standard errors that each must reach.
+    Candidates are rivals where they share an observation, or nearly.
+    """
+
+    def __init__(self, design: csr_array, runs: csc_array, limits: FloatArray) -> None:
+        columns = design @ runs
+        changes = columns[1:] - columns[:-1]
+        edges = (changes * changes).sum(axis=0)
+        seen = np.flatnonzero(edges > 1e-9)
+        self.design, self.runs, self.limits = design, runs[:, seen], limits[seen]
+        self.edges = edges[seen]
+        self.lengths = 2 * (columns * columns).sum(axis=0)[seen] / self.edges
+        self.cover = csr_array((_ground(design) @ self.runs).T)
+        position = np.log2(np.clip(self.lengths, 1, _MEASURED_LENGTHS[-1]))
+        self.nearest_length = np.rint(position).astype(np.int64)
+
+    def winners(self, merit: FloatArray) -> BoolArray:
+        """Where the merit is positive, and higher than that of every rival."""
+        series, candidates = np.nonzero(merit > 0)
+        # Runs that the data cannot tell apart tie; rounding must not pick among them.
+        merits = merit[series, candidates] * (1 - 1e-9 * candidates)
+        cover = self.cover[candidates]
+        owner = np.repeat(np.arange(len(series)), np.diff(cover.indptr))
+        ground = series[owner] * cover.shape[1] + cover.indices
+        best = np.zeros(len(merit) * cover.shape[1])
+        np.maximum.at(best, ground, merits[owner])
+        beaten = np.bincount(owner[merits[owner] < best[ground]], minlength=len(series)) > 0
+        winners = np.zeros(merit.shape, dtype=bool)
+        winners[series, candidates] = ~beaten
+        return winners
+
+
+class Events(Term):
+    """The candidates that some series has picked; the others have no coefficient."""
+
+    def __init__(self, candidates: Candidates, n_series: int) -> None:
+        super().__init__(candidates.design, n_series, 0)
+        self.candidates = candidates
+        self._picked = np.zeros(0, dtype=np.int64)
+        self._runs = candidates.runs[:, self._picked]
+
+    def table(self, coefficients: FloatArray) -> FloatArray:
+        return (self._runs @ coefficients.T).T
+
+    def gather(self, cell_scores: FloatArray) -> FloatArray:
+        return (self._runs.T @ cell_scores.T).T
+
+    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> None:
+        offer = self.candidates
+        information = offer.edges * background.edge_information(offer.lengths)
+        coefficients = np.zeros_like(information)
+        coefficients[:, self._picked] = self.coefficients
+        totals = (offer.runs.T @ self.cell_scores(scores).T).T + coefficients * information
+        power = divide(
+            totals**2, information * _misfit(scores, background)[:, offer.nearest_length]
+        )
+        held = coefficients != 0
+        merit = power - offer.limits**2
+        kept = held & (power > STAYING_SHARE * offer.limits**2)
+        picked = kept | offer.winners(np.where(held, 0, merit))
+        self._picked = np.flatnonzero(picked.any(axis=0))
+        self._runs = offer.runs[:, self._picked]
+        self.coefficients = coefficients[:, self._picked]
+        self.information = information[:, self._picked]
+        self.variances = divide((picked * (power - 1))[:, self._picked], self.information)
+
+
+def _misfit(scores: FloatArray, background: Background) -> FloatArray:
+    """The variance of the scores of runs at all times, over what the background predicts."""
+    totals = scores.cumsum(axis=1)
+    sums = (totals[:, length:] - totals[:, :-length] for length in _MEASURED_LENGTHS)
+    variances = np.stack([np.vecdot(one, one) for one in sums], axis=1) / scores.shape[1]
+    return np.maximum(variances / (2 * background.edge_information(_MEASURED_LENGTHS)), 1)

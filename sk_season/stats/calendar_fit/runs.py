@@ -1,0 +1,110 @@
+"""The runs of days on offer as sharp effects of the month and of the year."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.sparse import block_diag, csc_array, hstack, kron
+
+from sk_season._typing import DateArray, FloatArray, IntArray
+from sk_season.calendar import places
+from sk_season.stats.calendar_fit.axes import Axis, Cells, Crossed, Joined, Times, indicators
+
+# Standard errors that the best of so many runs seldom reaches by chance.
+MONTH_LIMIT = 3.5
+YEAR_LIMIT = 3.9
+# Longer runs are built from these, or left to the waves.
+WIDTHS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14)
+_TURN = 15
+_WORKING_TURN = 5
+
+
+@dataclass(frozen=True)
+class Offer:
+    """``runs`` is (cell of ``axis``, candidate). ``limits`` are in standard errors."""
+
+    axis: Axis
+    runs: csc_array
+    limits: FloatArray
+
+
+def runs_between(bounds: Iterable[tuple[int, int]], size: int) -> csc_array:
+    """A column of ones from each start to before its stop, going round after ``size`` cells."""
+    starts, stops = np.array(list(bounds)).T
+    pointers = np.append(0, (stops - starts).cumsum())
+    cells = np.arange(pointers[-1]) + np.repeat(starts - pointers[:-1], stops - starts)
+    return csc_array((np.ones(len(cells)), cells % size, pointers), shape=(size, len(starts)))
+
+
+def _runs_around(size: int) -> csc_array:
+    return runs_between(((at, at + width) for width in WIDTHS for at in range(size)), size)
+
+
+def _runs_within(size: int, widest: int, first: int = 0) -> csc_array:
+    widths = range(1, widest + 1)
+    bounds = ((at - width, at) for width in widths for at in range(max(width, first), size + 1))
+    return runs_between(bounds, size)
+
+
+def _day_of_turn(dates: DateArray) -> IntArray:
+    """Days around the turn of the month, with the first at ``_TURN``."""
+    day = places.day_of_month(dates)
+    from_end = day - places.days_in_month(dates)
+    return np.where(day < _TURN - 2, day, from_end) + _TURN
+
+
+def _working_day_of_turn(dates: DateArray, reach: int) -> IntArray:
+    """The same in Mondays to Fridays, with the month's first at ``reach``."""
+    days = dates.astype("M8[D]")
+    turns = (days + np.timedelta64(_TURN, "D")).astype("M8[M]").astype("M8[D]")
+    return np.where(np.is_busday(days), np.busday_count(turns, days) + reach, -1)
+
+
+def _is_weekend(dates: DateArray) -> IntArray:
+    return (places.weekday(dates) >= 5).astype(np.int64)
+
+
+def _whole_steps(steps: Times, period: float) -> IntArray:
+    return (steps % period).astype(np.int64)
+
+
+def _offer(parts: list[tuple[Axis, csc_array]], limit: float) -> Offer:
+    axes, runs = zip(*parts, strict=True)
+    joined = csc_array(block_diag(runs))
+    return Offer(Joined(axes), joined, np.full(joined.shape[1], limit))
+
+
+def month_runs(single_days: bool) -> Offer:
+    """Counted from the first of the month, from its end, and in working days from both."""
+    parts: list[tuple[Axis, csc_array]] = [
+        (Cells(_day_of_turn, 2 * _TURN - 2), _runs_within(2 * _TURN - 2, 12)),
+        (Cells(places.day_of_month, 31), _runs_within(31, 16, first=_TURN - 2)),
+    ]
+    if single_days:
+        working = Cells(partial(_working_day_of_turn, reach=_WORKING_TURN), 2 * _WORKING_TURN)
+        parts.append((working, _runs_within(working.size, _WORKING_TURN)))
+    return _offer(parts, MONTH_LIMIT)
+
+
+def year_runs(single_days: bool) -> Offer:
+    """Runs of dates. Single days also get them on working days alone, and the ends of quarters."""
+    dates = Cells(places.day_of_year, 366)
+    if not single_days:
+        return _offer([(dates, _runs_around(366))], YEAR_LIMIT)
+    on_days = csc_array(kron(np.array([[1.0, 1.0], [1.0, 0.0]]), _runs_around(366), format="csc"))
+    months = hstack([indicators(np.arange(12), 12), indicators(np.arange(12) % 3, 3)])
+    turns = Cells(partial(_working_day_of_turn, reach=1), 2)
+    return _offer(
+        [
+            (Crossed(Cells(_is_weekend, 2), dates), on_days),
+            (Crossed(turns, Cells(places.month_of_year, 12)), block_diag([months, months])),
+        ],
+        YEAR_LIMIT,
+    )
+
+
+def cycle_runs(period: float) -> Offer:
+    size = int(np.ceil(period))
+    steps = Cells(partial(_whole_steps, period=period), size)
+    return _offer([(steps, _runs_around(size))], YEAR_LIMIT)

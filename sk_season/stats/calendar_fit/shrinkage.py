@@ -1,0 +1,73 @@
+"""Choose the prior variances of a pattern's harmonics, and of their drift, by empirical Bayes.
+
+``power`` is the square of an estimate over its noise variance, so it averages 1 where there is
+nothing to find. The answers are ratios of signal to noise on the same scale.
+"""
+
+import numpy as np
+
+from sk_season._typing import FloatArray
+
+# Gains in twice the log likelihood. They were chosen on simulated daily, weekly and hourly series.
+PATTERN_PRICE = 2.0
+DRIFT_PRICE = 6.0
+# What a harmonic pays to leave the curve that the others follow.
+EXCEPTION_PRICE = 8.0
+# Harmonics fall off as these powers of their number: spikes, steps, corners, smooth waves.
+DECAYS = np.array([0.0, 1.0, 2.0, 4.0, 6.0])
+# The spectra of drift: a random walk, and a random walk in the slope.
+DRIFT_ORDERS = (1, 2)
+_LOG_STEP = 0.7
+_RATIOS = np.append(0, np.exp(_LOG_STEP * np.arange(-7, 46)))
+
+
+def _follow_curves(
+    losses: FloatArray, curves: FloatArray, price: float
+) -> tuple[FloatArray, FloatArray]:
+    """The best multiple of the best curve, with exceptions, and its loss.
+
+    ``losses`` is (series, harmonic, ratio) and ``curves`` is (series, curve, harmonic).
+    """
+    n_series, _, n_ratios = losses.shape
+    own_loss = losses.min(axis=2, keepdims=True) + EXCEPTION_PRICE
+    capped = np.minimum(losses, own_loss)
+    logs = np.log(np.maximum(curves, 1e-300))
+    drops = np.rint((logs.max(axis=2, keepdims=True) - logs) / _LOG_STEP)
+    drops = np.minimum(drops, n_ratios).astype(np.int64)
+    # Harmonics that lie equally far below their curve's top are summed before the search.
+    levels = np.arange(n_ratios + 1)
+    by_drop = (drops[:, :, None, :] == levels[:, None]) @ capped[:, None]
+    shifted = np.maximum(np.arange(n_ratios) - levels[:, None], 0)
+    totals = by_drop[:, :, levels[:, None], shifted].sum(axis=2)
+    totals[:, :, 1:] += price
+    totals = totals.reshape(n_series, -1)
+    curve, height = np.divmod(totals.argmin(axis=1), n_ratios)
+    chosen = np.maximum(height[:, None] - drops[np.arange(n_series), curve], 0)
+    exceptions = np.take_along_axis(losses, chosen[..., None], 2) > own_loss
+    chosen = np.where(exceptions[..., 0], losses.argmin(axis=2), chosen)
+    return _RATIOS[chosen], totals.min(axis=1)
+
+
+def _losses(power: FloatArray, spectrum: FloatArray, counts: FloatArray) -> FloatArray:
+    """Minus twice the log likelihood of each ratio, for power as (series, row, harmonic)."""
+    variances = 1 + np.outer(spectrum, _RATIOS)
+    return counts[:, None] * (power.mT @ (1 / variances) + np.log(variances).sum(axis=0))
+
+
+def pattern_ratios(power: FloatArray, noise: FloatArray, counts: FloatArray) -> FloatArray:
+    """For a fixed pattern, (series, harmonic). ``counts`` says how many waves each harmonic has."""
+    numbers = np.maximum(np.arange(power.shape[1]), 1)
+    curves = numbers ** -DECAYS[:, None] / noise[:, None]
+    losses = _losses(power[:, None], np.ones(1), counts)
+    return _follow_curves(losses, curves, PATTERN_PRICE)[0]
+
+
+def change_ratios(
+    power: FloatArray, speeds: FloatArray, curves: FloatArray, counts: FloatArray
+) -> FloatArray:
+    """For the changes of a pattern, (series, row, harmonic); row ``j`` moves at ``speeds[j]``."""
+    spectra = np.array([(speeds.min() / speeds) ** (2 * order) for order in DRIFT_ORDERS])
+    fits = [_follow_curves(_losses(power, one, counts), curves, DRIFT_PRICE) for one in spectra]
+    ratios, losses = (np.array(part) for part in zip(*fits, strict=True))
+    best = losses.argmin(axis=0)
+    return spectra[best][:, :, None] * ratios[best, np.arange(len(best))][:, None]

@@ -1,0 +1,229 @@
+"""Patterns as sums of waves, in a table with a column for each place in the cycle.
+
+The rows are stretches of time, times of the year or kinds of holiday. Waves of different lengths
+are estimated almost independently, so each can be shrunk by its own ratio of signal to noise.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.fft import dct, fft, idct
+from scipy.ndimage import uniform_filter1d
+from scipy.sparse import csr_array
+
+from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.stats.calendar_fit.background import Background
+from sk_season.stats.calendar_fit.shrinkage import change_ratios, pattern_ratios
+from sk_season.stats.calendar_fit.terms import Freedom, Term
+
+# The noise at a harmonic is measured on about so many estimates at and beside it,
+NOISE_SAMPLE = 40
+# and the background's own spectrum counts as so many more.
+MODEL_SAMPLE = 6
+
+
+def hartley(values: FloatArray, axis: int) -> FloatArray:
+    """A real Fourier transform that is its own inverse and its own transpose."""
+    waves = fft(values, axis=axis, norm="ortho")
+    return waves.real - waves.imag
+
+
+def harmonic_numbers(size: int) -> IntArray:
+    """How often each of `hartley`'s waves repeats in a cycle."""
+    return np.minimum(np.arange(size), size - np.arange(size))
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """``size`` places that ``length`` observations pass through.
+
+    ``allowed`` marks the harmonics in use, from 0 to ``size // 2``. The first round of the fit
+    stops at the harmonic ``smooth``, and so leaves sharp days to the terms that are made for them.
+    """
+
+    size: int
+    length: float
+    allowed: BoolArray
+    smooth: int
+
+
+class Waves(Term):
+    """The waves of a cycle, in each of ``n_rows`` rows."""
+
+    def __init__(self, design: csr_array, n_series: int, cycle: Cycle) -> None:
+        super().__init__(design, n_series, design.shape[1])
+        self.cycle = cycle
+        self.n_rows = design.shape[1] // cycle.size
+        self._shape = (n_series, self.n_rows, cycle.size)
+        self._harmonic = harmonic_numbers(cycle.size)
+        self._numbers = np.arange(cycle.size // 2 + 1)
+        self._counts = np.bincount(self._harmonic) * cycle.allowed.astype(float)
+
+    def _to_rows(self, coefficients: FloatArray) -> FloatArray:
+        return coefficients
+
+    def _from_rows(self, rows: FloatArray) -> FloatArray:
+        return rows
+
+    @abstractmethod
+    def _information(self, background: Background) -> FloatArray:
+        """(series, row, harmonic)."""
+
+    @abstractmethod
+    def _ratios(self, power: FloatArray, information: FloatArray, freedom: Freedom) -> FloatArray:
+        """Prior variances times the information, (series, row, harmonic)."""
+
+    def table(self, coefficients: FloatArray) -> FloatArray:
+        rows = self._to_rows(coefficients.reshape(self._shape))
+        return hartley(rows, 2).reshape(coefficients.shape)
+
+    def gather(self, cell_scores: FloatArray) -> FloatArray:
+        rows = hartley(cell_scores.reshape(self._shape), 2)
+        return self._from_rows(rows).reshape(cell_scores.shape)
+
+    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> None:
+        information = np.maximum(self._information(background), 1e-30)
+        self.information = information[:, :, self._harmonic].reshape(len(scores), -1)
+        estimates = self.coefficients + self.score(scores) / self.information
+        power = (estimates**2 * self.information).reshape(self._shape)
+        power = (power[:, :, self._numbers] + power[:, :, -self._numbers]) / 2
+        ratios = self._ratios(power, information, freedom) * self.cycle.allowed
+        if freedom is Freedom.SMOOTH:
+            ratios[:, :, self.cycle.smooth + 1 :] = 0
+        self.variances = ratios[:, :, self._harmonic].reshape(len(scores), -1) / self.information
+
+
+class ChangingWaves(Waves):
+    """Waves whose sizes are themselves waves along the rows, of ``speeds`` cycles a row.
+
+    The faster half of those is never fitted. It measures the noise around each harmonic, so the
+    shrinkage is right even where the background is not a level and white noise.
+    """
+
+    speeds: FloatArray
+
+    def _information(self, background: Background) -> FloatArray:
+        per_row = self.design.shape[0] / self.n_rows
+        centres, sidebands = self._numbers / self.cycle.length, self._sidebands()[:, None]
+        per_step = sum(background.wave_information(centres + side * sidebands) for side in (-1, 1))
+        # Straight lines between the rows damp the faster changes.
+        damping = (2 + np.cos(2 * np.pi * self.speeds[:, None])) / 3
+        return per_step * (damping * per_row / self.cycle.size / 2)
+
+    def _sidebands(self) -> FloatArray:
+        """The speeds in cycles a step."""
+        return self.speeds * self.n_rows / self.design.shape[0]
+
+    def _misfit(self, power: FloatArray) -> FloatArray:
+        """The noise around each harmonic, over what the background predicts."""
+        fast = self.speeds >= 0.25
+        counts = self._counts * fast.sum()
+        width = 2 * int(NOISE_SAMPLE / (4 * max(fast.sum(), 1))) + 1
+        totals = power[:, fast].sum(axis=1) * self._counts
+        totals, counts = (
+            width * uniform_filter1d(one, width, mode="constant") for one in (totals, counts)
+        )
+        return (np.maximum(totals, 0) + MODEL_SAMPLE) / (counts + MODEL_SAMPLE)
+
+    def _change_ratios(self, power: FloatArray, information: FloatArray) -> FloatArray:
+        ratios = np.zeros_like(power)
+        slow = (self.speeds > 0) & (self.speeds < 0.25)
+        if slow.any():
+            misfit = self._misfit(power)
+            # Changes may be as large as the noise, as the pattern, or alike at all harmonics.
+            sizes = [np.ones_like(misfit), power[:, 0] / misfit, information[:, 0] / misfit]
+            sizes.append(sizes[-1] / np.maximum(self._numbers, 1) ** 2)
+            curves = np.stack(sizes, axis=1) * self.cycle.allowed
+            relative = power[:, slow] / misfit[:, None]
+            ratios[:, slow] = change_ratios(relative, self.speeds[slow], curves, self._counts)
+        return ratios
+
+
+class DriftingWaves(ChangingWaves):
+    """A fixed pattern, which is the wave of speed 0, and its drift. The rows are knots."""
+
+    def __init__(self, design: csr_array, n_series: int, cycle: Cycle) -> None:
+        super().__init__(design, n_series, cycle)
+        self.speeds = np.arange(self.n_rows) / (2 * self.n_rows)
+
+    def _to_rows(self, coefficients: FloatArray) -> FloatArray:
+        return idct(coefficients, axis=1, norm="ortho")
+
+    def _from_rows(self, rows: FloatArray) -> FloatArray:
+        return dct(rows, axis=1, norm="ortho")
+
+    def _ratios(self, power: FloatArray, information: FloatArray, freedom: Freedom) -> FloatArray:
+        drifts = freedom is Freedom.DRIFTING
+        ratios = self._change_ratios(power, information) if drifts else np.zeros_like(power)
+        misfit = self._misfit(power)
+        noise = np.where(self.cycle.allowed, misfit / information[:, 0], np.inf)
+        ratios[:, 0] = pattern_ratios(power[:, 0] / misfit, noise, self._counts)
+        return ratios
+
+
+class WavesThroughYear(ChangingWaves):
+    """How the shape of a day or a week departs from its mean at each time of the year."""
+
+    def __init__(self, design: csr_array, n_series: int, cycle: Cycle, year_length: float) -> None:
+        super().__init__(design, n_series, cycle)
+        self.speeds = harmonic_numbers(self.n_rows) / self.n_rows
+        self._year_length = year_length
+
+    def _to_rows(self, coefficients: FloatArray) -> FloatArray:
+        return hartley(coefficients, 1)
+
+    def _from_rows(self, rows: FloatArray) -> FloatArray:
+        return hartley(rows, 1)
+
+    def _sidebands(self) -> FloatArray:
+        return self.speeds * self.n_rows / self._year_length
+
+    def _ratios(self, power: FloatArray, information: FloatArray, freedom: Freedom) -> FloatArray:
+        return self._change_ratios(power, information) * (freedom is not Freedom.SMOOTH)
+
+
+class HolidayWaves(Waves):
+    """How each kind of holiday changes the shape of its day. The rows are the kinds."""
+
+    def _information(self, background: Background) -> FloatArray:
+        n_days = self.design.sum(axis=0).reshape(self.n_rows, -1).mean(axis=1)
+        information = background.wave_information(self._numbers / self.cycle.length)
+        whole_day = background.edge_information(np.array([self.cycle.length]))
+        information[:, :1] = 2 * whole_day / self.cycle.length
+        return information[:, None] * n_days[:, None]
+
+    def _ratios(self, power: FloatArray, information: FloatArray, freedom: Freedom) -> FloatArray:
+        flat = (-1, power.shape[2])
+        ratios = pattern_ratios(power.reshape(flat), 1 / information.reshape(flat), self._counts)
+        return ratios.reshape(power.shape)
+
+
+class Gain(Term):
+    """A slow change in the size of a whole ``pattern``, as a share of it, at knots in time.
+
+    One number a knot moves all harmonics and sharp days together, where their own drifts would
+    each be lost in the noise.
+    """
+
+    def __init__(self, design: csr_array, n_series: int) -> None:
+        super().__init__(design, n_series, design.shape[1])
+        self.speeds = np.arange(design.shape[1]) / (2 * design.shape[1])
+
+    def table(self, coefficients: FloatArray) -> FloatArray:
+        return idct(coefficients, norm="ortho")
+
+    def gather(self, cell_scores: FloatArray) -> FloatArray:
+        return dct(cell_scores, norm="ortho")
+
+    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> None:
+        assert self.gain is not None
+        per_knot = np.vecdot(self.gain, background.weigh(self.gain)) / len(self.speeds)
+        damping = (2 + np.cos(2 * np.pi * self.speeds)) / 3
+        self.information = np.maximum(per_knot, 1e-30)[:, None] * damping
+        power = (self.coefficients + self.score(scores) / self.information) ** 2 * self.information
+        fast = self.speeds >= 0.25
+        misfit = (power[:, fast].sum(axis=1) + MODEL_SAMPLE) / (fast.sum() + MODEL_SAMPLE)
+        relative = (power[:, 1:] / misfit[:, None])[:, :, None]
+        ratios = change_ratios(relative, self.speeds[1:], np.ones((len(power), 1, 1)), np.ones(1))
+        self.variances = np.pad(ratios[:, :, 0], ((0, 0), (1, 0))) / self.information
