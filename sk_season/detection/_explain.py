@@ -6,26 +6,22 @@ import numpy as np
 import pandas as pd
 
 from sk_season.detection._detect import read_one_with_period
-from sk_season.forest._assess import features_of
-from sk_season.forest._storage import load_pretrained
-from sk_season.transformers._features import PLAIN, WHITENED
+from sk_season.forest import contributions, period_of, resolve_model
+from sk_season.panel import read_one
+from sk_season.transformers import READABLE_NAMES
 
-_READABLE = {
-    "qs_stat": "QS statistic",
-    "qs_pvalue": "QS p-value",
-    "stable_f_stat": "stable F statistic",
-    "stable_f_pvalue": "stable F p-value",
-    **PLAIN,
-    **WHITENED,
-}
+_WORDS = {"stat": "statistic", "pvalue": "p-value", "f": "F", "m7": "M7"}
 
 
-def explain(y: Any, period: int | str | None = None) -> pd.DataFrame:
+def explain(y: Any, period: int | str | None = None, *, model: Any = None) -> pd.DataFrame:
     """Split the probability that `detect` gives a series among the forest's features.
 
     On the way from a tree's root to the series' leaf, each split changes the probability; that
     change is credited to the split's feature. Features that measure the same thing share the
     credit, so read the largest ones as a group.
+
+    A model of your own that ends in something other than a forest gets sampled Shapley values
+    instead, measured from the features of a typical non-seasonal series.
 
     Parameters
     ----------
@@ -33,6 +29,8 @@ def explain(y: Any, period: int | str | None = None) -> pd.DataFrame:
         One series.
     period : int or "search", optional
         As in `detect`.
+    model : classifier, optional
+        As in `detect`. It must be a pipeline that begins with sk-season's transformers.
 
     Returns
     -------
@@ -48,25 +46,29 @@ def explain(y: Any, period: int | str | None = None) -> pd.DataFrame:
     >>> print(explain(load_airline())["contribution"].sum().round(2))
     1.0
     """
+    model = resolve_model(model)
+    if period is None and period_of(model) and not read_one(y).periods[0]:
+        period = period_of(model)
     panel, _, reason = read_one_with_period(y, period)
-    model = load_pretrained()
     if panel.periods[0]:
-        (features,), (reason,) = features_of(model, panel)
+        names, values, baseline, changes, reason = contributions(model, panel)
     elif not reason:
         raise ValueError("No period was found in the series. Pass period= to explain one.")
     if reason:
         raise ValueError(f"The series cannot be tested, so there is nothing to explain: {reason}.")
 
-    forest = model[-1]
-    none = forest.classes_.tolist().index("none")
-    baseline, changes = forest._trees.contributions(features)
-    order = np.argsort(-abs(changes[:, none]), kind="stable")
-    names = forest.feature_names_in_[order]
+    order = np.argsort(-abs(changes), kind="stable")
     return pd.DataFrame(
         {
-            "feature": ["baseline", *names],
-            "value": [np.nan, *features[order]],
-            "contribution": [1 - baseline[none], *-changes[order, none]],
+            "feature": ["baseline", *names[order]],
+            "value": [np.nan, *values[order]],
+            "contribution": [baseline, *changes[order]],
         },
-        index=["baseline", *(_READABLE[name] for name in names)],
+        index=["baseline", *map(_readable, names[order])],
     )
+
+
+def _readable(feature: str) -> str:
+    member, _, name = feature.rpartition("__")
+    words = READABLE_NAMES.get(name) or " ".join(_WORDS.get(word, word) for word in name.split("_"))
+    return f"{words} ({member})" if member else words

@@ -10,15 +10,18 @@ from sk_season.forest._assess import (
 )
 from sk_season.forest._calibrate import calibrate
 from sk_season.forest._classifiers import UNTESTABLE
+from sk_season.forest._contributions import Contributions, contributions
 from sk_season.forest._pipeline import paper_tests
 from sk_season.forest._storage import load_model, load_pretrained
 
 __all__ = [
     "UNTESTABLE",
     "Assessment",
+    "Contributions",
     "assess",
     "calibrate",
     "calibration_notes",
+    "contributions",
     "is_calibrated",
     "load_model",
     "load_pretrained",

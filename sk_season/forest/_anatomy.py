@@ -52,16 +52,14 @@ def parts_of(model: Any) -> Parts | None:
     return Parts(features, members, model[1] if len(model) == 2 else model[1:])
 
 
-def transformers_in(model: Any) -> Iterator[SeriesTransformer]:
+def transformers_in(model: Any) -> list[SeriesTransformer]:
     """Our transformers, however deep among a model's parameters."""
-    model = unwrap(model)
-    if isinstance(model, SeriesTransformer):
-        yield model
-    elif isinstance(model, list | tuple):
-        for item in model:
-            yield from transformers_in(item)
-    elif hasattr(model, "get_params") and not isinstance(model, type):
-        yield from transformers_in(list(model.get_params(deep=False).values()))
+    if isinstance(model := unwrap(model), SeriesTransformer):
+        return [model]
+    if hasattr(model, "get_params") and not isinstance(model, type):
+        model = list(model.get_params(deep=False).values())
+    items = model if isinstance(model, list | tuple) else ()
+    return [transformer for item in items for transformer in transformers_in(item)]
 
 
 def fixed_periods(model: Any) -> list[int]:

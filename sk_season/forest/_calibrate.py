@@ -14,6 +14,7 @@ from sk_season._typing import FloatArray
 from sk_season.forest._anatomy import fixed_periods, transformers_in, unwrap
 from sk_season.forest._calibrated import CalibratedModel
 from sk_season.forest._classes import ClassRoles
+from sk_season.forest._classifiers import SeriesForest, StoredForest
 from sk_season.forest._intake import Intake, find_intake, probabilities_of
 from sk_season.forest._nulls import simulate_like, simulated_nulls
 from sk_season.forest._ranks import NullScores, rows_by_shape
@@ -23,10 +24,9 @@ from sk_season.panel import (
     as_panel,
     map_panel,
     read_rows,
-    split_into_blocks,
     with_periods,
 )
-from sk_season.transformers import warn_of_untestable
+from sk_season.transformers import untestable_reasons, warn_of_untestable
 
 # The fewest nulls whose ranks can fall below the default alpha of 0.01.
 _FEWEST_NULLS = 100
@@ -90,7 +90,7 @@ def calibrate(model: Any, nulls: Any = None) -> CalibratedModel:
             f"below {1 / (1 + n_nulls):.2g}. Pass a thousand or more."
         )
     ranks = NullScores.of(np.concatenate(shapes), np.concatenate(scores))
-    return CalibratedModel._of(model, intake, roles, ranks)
+    return CalibratedModel._of(model, roles, ranks, intake)
 
 
 def _fitted_classifier(model: Any) -> Any:
@@ -99,6 +99,8 @@ def _fitted_classifier(model: Any) -> Any:
         return model.estimator
     if isinstance(model, type) or not hasattr(model, "predict_proba"):
         raise TypeError(f"calibrate takes a classifier that has predict_proba; got {model!r}.")
+    if isinstance(model, SeriesForest | StoredForest):
+        raise ValueError("calibrate takes a whole pipeline from series to classes, not its forest.")
     if not len(getattr(model, "classes_", ())):
         raise NotFittedError("The model is not fitted. Fit it on labelled series, then calibrate.")
     return model
@@ -109,7 +111,7 @@ def _read_nulls(model: Any, nulls: Any) -> Panel:
     if periods:
         fits = np.isin(panel.periods, periods)
         return with_periods(panel, np.where(fits, panel.periods, periods[0]))
-    if any(True for _ in transformers_in(model)) and (panel.periods[panel.lengths > 1] == 0).all():
+    if transformers_in(model) and (panel.periods[panel.lengths > 1] == 0).all():
         raise ValueError(
             "The nulls have no dates to read their period from. Pass as_panel(nulls, period)."
         )
@@ -118,7 +120,7 @@ def _read_nulls(model: Any, nulls: Any) -> Panel:
 
 def _with_some_period(model: Any, panel: Panel) -> Panel:
     """A model without our transformers needs no period, but screening its series does."""
-    if any(True for _ in transformers_in(model)):
+    if transformers_in(model):
         return panel
     return with_periods(panel, np.where(panel.periods == 0, 2, panel.periods))
 
@@ -135,9 +137,8 @@ def _check_testable(reasons: NDArray[Any]) -> None:
 
 def _sample_of(model: Any, nulls: Panel) -> Panel:
     """A few testable nulls of one shape: that of the model's training, or the commonest."""
-    nulls, reasons = _with_some_period(model, nulls), np.full(len(nulls), "", dtype=object)
-    for _ in split_into_blocks(nulls, reasons):
-        pass
+    nulls = _with_some_period(model, nulls)
+    reasons = untestable_reasons(transformers_in(model), nulls)
     _check_testable(reasons)
     nulls, width = nulls[reasons == ""], getattr(model, "n_features_in_", None)
     *_, rows = max(rows_by_shape(nulls), key=lambda group: (group[1] == width, len(group[2])))

@@ -26,7 +26,18 @@ class CalibratedModel(FrozenEstimator):
     _nulls: NullScores
 
     @classmethod
-    def _of(cls, estimator: Any, intake: Intake, roles: ClassRoles, nulls: NullScores) -> Self:
+    def _of(
+        cls, estimator: Any, roles: ClassRoles, nulls: NullScores, intake: Intake | None = None
+    ) -> Self:
         model = cls(estimator)
-        model._intake, model._roles, model._nulls = intake, roles, nulls
+        model._intake, model._roles, model._nulls = intake or Intake(), roles, nulls
         return model
+
+    def set_params(self, **params: Any) -> Self:
+        """Refuse any change, which would leave the calibration behind."""
+        if params:
+            raise ValueError(
+                f"A calibrated model cannot be changed; got {sorted(params)}. Set them on the "
+                "model itself, fit it, and calibrate it again."
+            )
+        return self

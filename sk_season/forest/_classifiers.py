@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import deepcopy
+from inspect import Parameter, Signature, signature
 from typing import Any, Self
 
 import numpy as np
@@ -9,13 +10,21 @@ from numpy.typing import NDArray
 from scipy.sparse import issparse
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.ensemble import RandomForestClassifier
-from sklearn.utils import Tags, check_array, check_consistent_length
+from sklearn.utils import Tags, _safe_indexing, check_array, check_consistent_length
 
 from sk_season._typing import BoolArray, FloatArray
+from sk_season._validation import check_choice
 from sk_season.forest._calibration import Calibration
 from sk_season.forest._trees import Trees
+from sk_season.transformers import column_labels
 
 UNTESTABLE = "untestable"
+
+
+def gives_prior(untestable: str) -> bool:
+    """Check the parameter ``untestable``, and tell whether it asks for the class shares."""
+    check_choice("untestable", untestable, ("nan", "prior"))
+    return untestable == "prior"
 
 
 def _is_untestable(X: Any) -> BoolArray:
@@ -25,8 +34,9 @@ def _is_untestable(X: Any) -> BoolArray:
     return np.isnan(check_array(X, ensure_all_finite="allow-nan")).all(axis=1)
 
 
-def _mark_untestable(labels: NDArray[Any], rows: BoolArray, classes: NDArray[Any]) -> NDArray[Any]:
-    """Give some rows a label that is no class, and of the classes' kind so that metrics work."""
+def _likeliest(probabilities: FloatArray, classes: NDArray[Any]) -> NDArray[Any]:
+    """A row of NaN gets a label that is no class, and of the classes' kind so that metrics work."""
+    labels, rows = classes[probabilities.argmax(axis=1)], np.isnan(probabilities[:, 0])
     if not rows.any():
         return labels
     mark = UNTESTABLE if isinstance(classes[0], str) else min(int(classes.min()) - 1, -1)
@@ -36,7 +46,15 @@ def _mark_untestable(labels: NDArray[Any], rows: BoolArray, classes: NDArray[Any
 def _take(data: Any, rows: BoolArray) -> Any:
     if data is None:
         return None
-    return data.iloc[rows] if hasattr(data, "iloc") else np.asarray(data)[rows]
+    return _safe_indexing(
+        data if hasattr(data, "shape") else np.asarray(data), np.flatnonzero(rows)
+    )
+
+
+def _forest_signature() -> Signature:
+    """The parameters of the installed `RandomForestClassifier`, and ours."""
+    inherited = signature(RandomForestClassifier.__init__).parameters.values()
+    return Signature([*inherited, Parameter("untestable", Parameter.KEYWORD_ONLY, default="nan")])
 
 
 class SeriesForest(RandomForestClassifier):
@@ -44,10 +62,22 @@ class SeriesForest(RandomForestClassifier):
 
     Such a series, whose features are all NaN, is left out of ``fit``. Its probabilities are NaN,
     and its label is "untestable" among text labels and -1 (or below the lowest) among numbers.
+    With ``untestable="prior"`` it gets the commonest label, and ``class_prior_``: each class's
+    share of the series that the forest learnt from.
     """
+
+    untestable = "nan"
+
+    def __init__(self, *args: Any, untestable: str = "nan", **forest_params: Any) -> None:
+        super().__init__(*args, **forest_params)
+        self.untestable = untestable
+
+    # scikit-learn reads an estimator's parameters from here.
+    __init__.__signature__ = _forest_signature()  # type: ignore[attr-defined]
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Grow the forest on the series that could be tested."""
+        gives_prior(self.untestable)
         if y is not None and np.asarray(y).shape[1:] not in ((), (1,)):
             raise ValueError(f"y must hold one label per series; got shape {np.shape(y)}.")
         testable = ~_is_untestable(X)
@@ -56,17 +86,23 @@ class SeriesForest(RandomForestClassifier):
         if not testable.all():
             check_consistent_length(X, y, sample_weight)
             X, y, sample_weight = (_take(data, testable) for data in (X, y, sample_weight))
-        return super().fit(X, y, sample_weight)
+        super().fit(X, y, sample_weight)
+        labels = np.searchsorted(self.classes_, np.asarray(y).ravel())
+        weights = np.ones(len(labels)) * np.asarray(1.0 if sample_weight is None else sample_weight)
+        self.class_prior_ = np.bincount(labels, weights) / weights.sum()
+        return self
 
     def predict_proba(self, X: Any) -> FloatArray:
         """The probability of each class, in the order of ``classes_``."""
         probabilities = super().predict_proba(X)
-        probabilities[_is_untestable(X)] = np.nan
+        probabilities[_is_untestable(X)] = (
+            self.class_prior_ if gives_prior(self.untestable) else np.nan
+        )
         return probabilities
 
     def predict(self, X: Any) -> NDArray[Any]:
         """The likeliest class of each series."""
-        return _mark_untestable(super().predict(X), _is_untestable(X), self.classes_)
+        return _likeliest(self.predict_proba(X), self.classes_)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -78,8 +114,12 @@ class StoredForest(ClassifierMixin, BaseEstimator):
     """A trained random forest, held as arrays. `load_pretrained` and `load_model` make it.
 
     Like scikit-learn's ``FrozenEstimator``, it is left as it is by ``fit`` and ``clone``, so
-    ``cross_val_score`` scores the stored model. Untestable series get NaN probabilities, and the
-    label "untestable" among text labels or -1 among numbers.
+    ``cross_val_score`` scores the stored model.
+
+    Parameters
+    ----------
+    untestable : {"nan", "prior"}, default="nan"
+        As in `make_seasonality_pipeline`.
 
     Attributes
     ----------
@@ -100,6 +140,19 @@ class StoredForest(ClassifierMixin, BaseEstimator):
     recipe_: dict[str, Any]
     _trees: Trees
     _calibration: Calibration | None = None
+    _prior: FloatArray | None = None
+    untestable = "nan"
+
+    def __init__(self, *, untestable: str = "nan") -> None:
+        self.untestable = untestable
+
+    @property
+    def class_prior_(self) -> FloatArray:
+        """Each class's share of the training series."""
+        if self._prior is not None:
+            return self._prior
+        # A file that does not record them has the shares of the trees' own samples.
+        return self._trees.contributions(np.zeros(self.n_features_in_, np.float32))[0]
 
     @classmethod
     def _of(
@@ -116,7 +169,7 @@ class StoredForest(ClassifierMixin, BaseEstimator):
         forest.feature_importances_ = importances
         return forest
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Do nothing. To train a forest, use `make_seasonality_pipeline`."""
         return self
 
@@ -128,16 +181,26 @@ class StoredForest(ClassifierMixin, BaseEstimator):
                 f"X has {features.shape[1]} features, but the forest was trained on "
                 f"{self.n_features_in_}. Pass series to the whole pipeline."
             )
-        probabilities = np.full((len(features), len(self.classes_)), np.nan)
+        self._check_names(column_labels(X) or [])
+        fill = self.class_prior_ if gives_prior(self.untestable) else np.nan
+        probabilities = np.full((len(features), len(self.classes_)), fill)
         testable = ~np.isnan(features).all(axis=1)
         probabilities[testable] = self._trees.probabilities(features[testable])
         return probabilities
 
     def predict(self, X: Any) -> NDArray[Any]:
         """The likeliest class of each series."""
-        probabilities = self.predict_proba(X)
-        labels = self.classes_[probabilities.argmax(axis=1)]
-        return _mark_untestable(labels, np.isnan(probabilities[:, 0]), self.classes_)
+        return _likeliest(self.predict_proba(X), self.classes_)
+
+    def _check_names(self, labels: Sequence[Any]) -> None:
+        for given, trained in zip(labels, self.feature_names_in_, strict=False):
+            # A FeatureUnion puts its members' names in front, and a file keeps them only if needed.
+            if isinstance(given, str) and given != trained and not given.endswith(f"__{trained}"):
+                raise ValueError(
+                    "The feature names should match those that were passed during fit, in the same "
+                    f"order: X has {given!r} in the place of {trained!r}. Select "
+                    "X[forest.feature_names_in_], or pass series to the whole pipeline."
+                )
 
     def __sklearn_clone__(self) -> Self:
         return self

@@ -13,8 +13,8 @@ from sk_season._typing import FloatArray
 from sk_season.forest._anatomy import Parts, fixed_periods, parts_of, transformers_in
 from sk_season.forest._ranks import rows_by_shape
 from sk_season.forest._simulate import simulate
-from sk_season.panel import Panel, fill_gaps, split_into_blocks
-from sk_season.transformers import UntestableSeriesWarning, compute_columns
+from sk_season.panel import Panel, fill_gaps
+from sk_season.transformers import UntestableSeriesWarning, compute_columns, untestable_reasons
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,9 @@ def find_intake(model: Any, sample: Panel) -> Intake:
     if parts_of(model):
         return Intake()
     # Only a panel carries the dates that our transformers may need.
-    has_ours = any(True for _ in transformers_in(model))
+    layouts = ("panel", "rows", "cube") if transformers_in(model) else ("rows", "cube", "panel")
     errors = []
-    for layout in ("panel", "rows", "cube") if has_ours else ("rows", "cube", "panel"):
+    for layout in layouts:
         if (error := _refusal(Intake(layout), model, sample)) is None:
             return _with_lengths(Intake(layout), model, sample)
         errors.append(error)
@@ -77,7 +77,8 @@ def _with_lengths(intake: Intake, model: Any, sample: Panel) -> Intake:
 
 def _refusal(intake: Intake, model: Any, sample: Panel) -> Exception | None:
     try:
-        intake.predict(model, sample)
+        with warnings.catch_warnings(action="ignore"):
+            intake.predict(model, sample)
     except Exception as error:  # A user's own code may raise anything.
         return error
     return None
@@ -86,13 +87,11 @@ def _refusal(intake: Intake, model: Any, sample: Panel) -> Exception | None:
 def probabilities_of(model: Any, intake: Intake, panel: Panel) -> tuple[FloatArray, NDArray[Any]]:
     """The class probabilities, and for each row of NaN the reason ("" for the others)."""
     probabilities = np.full((len(panel), len(model.classes_)), np.nan)
-    reasons = np.full(len(panel), "", dtype=object)
     if parts := parts_of(model):
         features, reasons = compute_columns(parts.transformers, panel)
         probabilities = classify_features(parts, features)
     else:
-        for _ in split_into_blocks(panel, reasons):
-            pass
+        reasons = untestable_reasons(transformers_in(model), panel)
         if intake.length:
             unfit = (reasons == "") & (panel.lengths != intake.length)
             reasons[unfit] = f"the model takes only series of {intake.length} values"

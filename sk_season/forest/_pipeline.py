@@ -5,7 +5,7 @@ from typing import Any
 from sklearn.pipeline import Pipeline
 
 from sk_season._validation import check_choice, check_integer
-from sk_season.forest._classifiers import SeriesForest
+from sk_season.forest._classifiers import SeriesForest, gives_prior
 from sk_season.transformers import (
     FriedmanTest,
     KruskalWallisTest,
@@ -50,7 +50,11 @@ def _members(features: str, period: int | None) -> list[tuple[str, Any]]:
 
 
 def make_seasonality_pipeline(
-    period: int | None = None, features: str = "default", **forest_params: Any
+    period: int | None = None,
+    features: str = "default",
+    *,
+    untestable: str = "nan",
+    **forest_params: Any,
 ) -> Pipeline:
     """Make an untrained classifier of raw series.
 
@@ -63,6 +67,12 @@ def make_seasonality_pipeline(
         `SeasonalFeatures`. It takes any period. "paper" is Cornwall and Chen's set: their eight
         tests, `SeriesCharacteristics` and the seasonal autocorrelations. It is several times
         slower, and its three X-11 tests are NaN unless the period is 4 or 12.
+    untestable : {"nan", "prior"}, default="nan"
+        What a series that cannot be tested gets. "nan" gives it NaN probabilities, and the label
+        "untestable" among text labels or -1 among numbers. "prior" gives it each class's share of
+        the training series, and the commonest label. Use that in ``GridSearchCV`` and
+        ``CalibratedClassifierCV``, where one NaN spoils every score. `detect` calls such a series
+        untestable either way.
     **forest_params
         For the ``RandomForestClassifier``; ``min_samples_leaf`` is 5 unless given. ``n_jobs``
         also spreads the features.
@@ -71,8 +81,7 @@ def make_seasonality_pipeline(
     -------
     Pipeline
         Its steps are ``"features"``, a ``FeatureUnion``, and ``"forest"``. A series that cannot be
-        tested is left out of ``fit``; its probabilities are NaN, and its label is "untestable"
-        among text labels or -1 among numbers.
+        tested is left out of ``fit``.
 
     Examples
     --------
@@ -84,10 +93,11 @@ def make_seasonality_pipeline(
     """
     check_integer("period", period, 2, optional=True)
     check_choice("features", features, ("default", "paper"))
+    gives_prior(untestable)
     union = SeriesUnion(
         _members(features, period),
         n_jobs=forest_params.get("n_jobs"),
         verbose_feature_names_out=False,
     )
-    forest = SeriesForest(**{"min_samples_leaf": 5, **forest_params})
+    forest = SeriesForest(untestable=untestable, **{"min_samples_leaf": 5, **forest_params})
     return Pipeline([("features", union), ("forest", forest)])

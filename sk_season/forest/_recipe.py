@@ -16,7 +16,7 @@ from sk_season._typing import FloatArray
 from sk_season.forest._assess import features_of, summaries_of
 from sk_season.forest._calibration import Calibration
 from sk_season.forest._pipeline import make_seasonality_pipeline
-from sk_season.forest._simulate import simulate
+from sk_season.forest._simulate import simulate_as_drawn
 from sk_season.forest._storage import freeze
 
 
@@ -120,7 +120,7 @@ def _stream(seed: int, purpose: int, number: int) -> np.random.Generator:
 def _training_chunk(
     model: Pipeline, design: str, kinds: Sequence[str] | None, seed: int, number: int, size: int
 ) -> tuple[NDArray[np.float32], NDArray[Any]]:
-    X, y = simulate(size, design, _stream(seed, _TRAINING, number), kinds=kinds)
+    X, y = simulate_as_drawn(size, design, _stream(seed, _TRAINING, number), kinds=kinds)
     return features_of(model, X)[0], y
 
 
@@ -148,6 +148,8 @@ def _null_chunk(
     length: int,
 ) -> FloatArray:
     rng = _stream(seed, _CALIBRATION, number)
-    X, _ = simulate(size, "realistic", rng, period=period, n_obs=length, labels="none", kinds=kinds)
+    X, _ = simulate_as_drawn(
+        size, "realistic", rng, period=period, n_obs=length, labels=["none"], kinds=kinds
+    )
     features, reasons = features_of(model, X)
     return summaries_of(model, features[reasons == ""])[1]

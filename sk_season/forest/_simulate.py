@@ -2,18 +2,22 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season._validation import check_choice, check_flag, check_integer
-from sk_season.panel import MAX_GAP_SHARE, MIN_CYCLES, from_blocks
-from sk_season.simulation import paper, realistic
-from sk_season.simulation.backgrounds import BACKGROUNDS
-from sk_season.simulation.canvas import Canvas
+from sk_season.panel import MAX_GAP_SHARE, MIN_CYCLES, Panel, from_blocks
+from sk_season.simulation import BACKGROUNDS, Canvas, paper, realistic
+from sk_season.transformers import untestable_reasons
 
 _BATCH_VALUES = 2**19
+
+Details = dict[str, NDArray[Any]]
 
 
 def simulate(
@@ -57,7 +61,7 @@ def simulate(
     Returns
     -------
     X : Panel
-        The series. A short, sparse one may happen to be constant, and so untestable.
+        The series. All can be tested: one that comes out constant is drawn again.
     y : ndarray of shape (n_series,)
         The labels.
     details : DataFrame
@@ -90,26 +94,83 @@ def simulate(
     if isinstance(random_state, np.random.RandomState):
         random_state = random_state.randint(2**31)
     rng = np.random.default_rng(random_state)
-    blocks, details = [], []
-    for canvas in _canvases(rng, n_series, design, period, n_obs):
-        if design == "paper":
-            values, made = paper.simulate_paper(rng, *canvas.shape, canvas.period)
-        else:
-            values, made = realistic.simulate_realistic(canvas, labels, kinds)
-        if gaps:
-            values = realistic.punch_gaps(canvas, values, gaps)
-        elif gaps is None and design == "realistic":
-            values = realistic.punch_some_gaps(canvas, values, MAX_GAP_SHARE)
-        blocks.append((values, canvas.period))
-        details.append(made)
-
+    plan = _Plan(design, labels, kinds, gaps)
+    batches = [plan.draw(canvas) for canvas in _canvases(rng, n_series, design, period, n_obs)]
     order = rng.permutation(n_series)
-    X = from_blocks(blocks, order)
-    columns = {name: np.concatenate([made[name] for made in details])[order] for name in details[0]}
-    y = columns.pop("label")
+    # This comes last, so that it changes no draw of the other series.
+    for batch in batches:
+        plan.redraw_untestable(batch)
+    X, details = _joined(batches, order)
+    y = details.pop("label")
     if not return_details:
         return X, y
-    return X, y, pd.DataFrame({"period": X.periods, "n_obs": X.lengths, **columns})
+    return X, y, pd.DataFrame({"period": X.periods, "n_obs": X.lengths, **details})
+
+
+def simulate_as_drawn(
+    n_series: int,
+    design: str,
+    rng: np.random.Generator,
+    *,
+    period: int | None = None,
+    n_obs: int | None = None,
+    labels: Sequence[str] = realistic.LABELS,
+    kinds: Sequence[str] | None = None,
+) -> tuple[Panel, NDArray[Any]]:
+    """`simulate` with its untestable series left in, which is how the shipped forests met them."""
+    plan = _Plan(design, labels, _names("kinds", kinds, BACKGROUNDS), None)
+    batches = [plan.draw(canvas) for canvas in _canvases(rng, n_series, design, period, n_obs)]
+    X, details = _joined(batches, rng.permutation(n_series))
+    return X, details["label"]
+
+
+class _Batch(NamedTuple):
+    canvas: Canvas
+    values: FloatArray
+    details: Details
+
+
+@dataclass(frozen=True)
+class _Plan:
+    design: str
+    labels: Sequence[str]
+    kinds: Sequence[str]
+    gaps: float | None
+
+    def draw(self, canvas: Canvas) -> _Batch:
+        if self.design == "paper":
+            values, details = paper.simulate_paper(canvas.rng, *canvas.shape, canvas.period)
+        else:
+            values, details = realistic.simulate_realistic(canvas, self.labels, self.kinds)
+        if self.gaps:
+            values = realistic.punch_gaps(canvas, values, self.gaps)
+        elif self.gaps is None and self.design == "realistic":
+            values = realistic.punch_some_gaps(canvas, values, MAX_GAP_SHARE)
+        return _Batch(canvas, values, details)
+
+    def redraw_untestable(self, batch: _Batch) -> None:
+        """Replace them in place, each by one of its own label and background."""
+        canvas, values, details = batch
+        # The paper's series are Gaussian, and so never constant.
+        rows = np.arange(len(values) if self.design == "realistic" else 0)
+        while len(rows := rows[_is_untestable(values[rows], canvas.period)]):
+            pairs = np.column_stack([details["label"][rows], details["kind"][rows]])
+            for label, kind in np.unique(pairs, axis=0).tolist():
+                alike = rows[(pairs == [label, kind]).all(axis=1)]
+                plan = replace(self, labels=[label], kinds=[kind])
+                _, values[alike], drawn = plan.draw(replace(canvas, n_series=len(alike)))
+                for name, column in drawn.items():
+                    details[name][alike] = column
+
+
+def _is_untestable(values: FloatArray, period: int) -> BoolArray:
+    return untestable_reasons([], from_blocks([(values, period)], np.arange(len(values)))) != ""
+
+
+def _joined(batches: Sequence[_Batch], order: IntArray) -> tuple[Panel, Details]:
+    X = from_blocks([(batch.values, batch.canvas.period) for batch in batches], order)
+    names = batches[0].details
+    return X, {name: np.concatenate([b.details[name] for b in batches])[order] for name in names}
 
 
 def _names(argument: str, given: str | Sequence[str] | None, known: Collection[str]) -> list[str]:

@@ -1,32 +1,29 @@
 """Save and load trained pipelines as arrays and JSON, with no pickle."""
 
-import json
 import os
-import zipfile
-import zlib
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils.validation import check_is_fitted
 
-import sk_season
-from sk_season._files import draft_of
 from sk_season._validation import check_choice
+from sk_season.forest._anatomy import unwrap
+from sk_season.forest._archive import Archive, read_archive, write_archive
+from sk_season.forest._calibrated import CalibratedModel
 from sk_season.forest._calibration import Calibration
-from sk_season.forest._classifiers import StoredForest
+from sk_season.forest._classes import ClassRoles
+from sk_season.forest._classifiers import StoredForest, gives_prior
+from sk_season.forest._ranks import NullScores
 from sk_season.forest._trees import Trees
-from sk_season.transformers._base import SeriesTransformer
-from sk_season.transformers._union import SeriesUnion
+from sk_season.transformers import SeriesUnion, transformer_named
 
-FORMAT_VERSION = 1
 PRETRAINED = Path(__file__).with_name("pretrained")
-
-Arrays = dict[str, NDArray[Any]]
 
 
 def save_model(model: Any, path: str | os.PathLike[str]) -> None:
@@ -38,28 +35,35 @@ def save_model(model: Any, path: str | os.PathLike[str]) -> None:
     ----------
     model : Pipeline or search
         A fitted pipeline of two steps: sk-season's transformers, alone or in a ``FeatureUnion``,
-        and a random forest. Of a fitted ``GridSearchCV``, the best pipeline is saved.
+        and a random forest. Of a fitted ``GridSearchCV``, the best pipeline is saved. What
+        `calibrate` made of such a pipeline is saved with its calibration.
     path : str or path
         The file to write, under exactly this name. A failed save leaves any old file as it was.
     """
-    features, forest = _two_steps(getattr(model, "best_estimator_", model))
+    model = unwrap(model)
+    is_calibrated = isinstance(model, CalibratedModel)
+    features, forest = _two_steps(model.estimator if is_calibrated else model)
     members = _members(features)
     if not isinstance(forest, StoredForest):
         forest = freeze(forest, _union(members).get_feature_names_out())
     header = {
-        "format_version": FORMAT_VERSION,
-        "written_by": sk_season.__version__,
         "transformers": [_describe(name, member) for name, member in members],
         "classes": forest.classes_.tolist(),
         "features": forest.feature_names_in_.tolist(),
         "importances": forest.feature_importances_.tolist(),
         "recipe": forest.recipe_,
+        "untestable": forest.untestable,
+        "prior": forest._prior,
+        "time_steps": _plain_time_steps(members[0][1]),
     }
-    arrays = {"header": np.frombuffer(json.dumps(header, default=_plain).encode(), np.uint8)}
-    arrays |= _prefixed("trees", forest._trees.arrays)
+    groups: dict[str, Any] = {"trees": forest._trees.arrays}
     if forest._calibration:
-        arrays |= _prefixed("calibration", forest._calibration.arrays)
-    _write_whole(Path(path).expanduser(), arrays)
+        groups["calibration"] = forest._calibration.arrays
+    if is_calibrated:
+        header["roles"], groups["nulls"] = asdict(model._roles), model._nulls.arrays
+    # The oldest version whose reader gives the same answers.
+    header["format_version"] = 2 if is_calibrated or gives_prior(forest.untestable) else 1
+    write_archive(Path(path).expanduser(), Archive(header, groups))
 
 
 def freeze(forest: Any, names: Any, **recipe: Any) -> StoredForest:
@@ -75,7 +79,9 @@ def freeze(forest: Any, names: Any, **recipe: Any) -> StoredForest:
     }
     trees = Trees.from_estimators(forest.estimators_)
     recipe = {**recipe, "forest": settings}
-    return StoredForest._of(trees, forest.classes_, names, forest.feature_importances_, recipe)
+    stored = StoredForest._of(trees, forest.classes_, names, forest.feature_importances_, recipe)
+    stored._prior = getattr(forest, "class_prior_", None)
+    return stored.set_params(untestable=getattr(forest, "untestable", "nan"))
 
 
 def _two_steps(model: Any) -> tuple[Any, Any]:
@@ -83,7 +89,7 @@ def _two_steps(model: Any) -> tuple[Any, Any]:
     if not (isinstance(model, Pipeline) and len(model) == 2 and isinstance(model[1], forests)):
         raise TypeError(
             "save_model takes a fitted Pipeline of features and then a random forest, as "
-            f"make_seasonality_pipeline gives; got {model!r}."
+            f"make_seasonality_pipeline gives; got {model!r}. Store any other model with joblib."
         )
     check_is_fitted(model[1], "classes_")
     if getattr(model[1], "n_outputs_", 1) > 1:
@@ -97,9 +103,9 @@ def _members(features: Any) -> list[tuple[str, Any]]:
     elif features.transformer_weights:
         raise ValueError("transformer_weights cannot be saved, and do not help a forest.")
     else:
-        members = [(name, member) for name, member in features.transformer_list if member != "drop"]
+        members = [(name, unwrap(one)) for name, one in features.transformer_list if one != "drop"]
     for name, member in members:
-        if type(member) is not _transformer_class(type(member).__name__):
+        if type(member) is not transformer_named(type(member).__name__):
             raise TypeError(
                 f"Only sk-season's own transformers can be saved as arrays; {name!r} is "
                 f"{member!r}. Remove it, or store this pipeline with joblib."
@@ -107,38 +113,15 @@ def _members(features: Any) -> list[tuple[str, Any]]:
     return members
 
 
-def _transformer_class(name: str) -> type[SeriesTransformer] | None:
-    found = getattr(sk_season, name) if name in sk_season.__all__ else None
-    return found if isinstance(found, type) and issubclass(found, SeriesTransformer) else None
-
-
-def _describe(name: str, member: SeriesTransformer) -> dict[str, Any]:
+def _describe(name: str, member: Any) -> dict[str, Any]:
     return {"name": name, "class": type(member).__name__, "parameters": member.get_params()}
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic | np.ndarray | range):
-        return np.asarray(value).tolist()
-    raise TypeError(f"{value!r} cannot be saved: parameters and labels must be numbers or text.")
+def _plain_time_steps(member: Any) -> list[str] | None:
+    return member.feature_names_in_.tolist() if hasattr(member, "feature_names_in_") else None
 
 
-def _prefixed(prefix: str, arrays: Arrays) -> Arrays:
-    return {f"{prefix}.{name}": array for name, array in arrays.items()}
-
-
-def _under(prefix: str, arrays: Arrays) -> Arrays:
-    found = (name for name in arrays if name.startswith(f"{prefix}."))
-    return {name.removeprefix(f"{prefix}."): arrays[name] for name in found}
-
-
-def _write_whole(path: Path, arrays: dict[str, Any]) -> None:
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"Cannot write {str(path)!r}: its folder does not exist.")
-    with draft_of(path) as draft, draft.open("wb") as file:
-        np.savez_compressed(file, **arrays)
-
-
-def load_model(path: str | os.PathLike[str]) -> Pipeline:
+def load_model(path: str | os.PathLike[str]) -> Any:
     """Load a pipeline that `save_model` wrote.
 
     Parameters
@@ -151,9 +134,9 @@ def load_model(path: str | os.PathLike[str]) -> Pipeline:
     Pipeline
         ``"features"``, then ``"forest"``, ready to predict. ``fit`` and ``clone`` leave the forest
         as it is. It has ``classes_``, ``feature_names_in_``, ``feature_importances_`` and
-        ``recipe_``.
+        ``recipe_``. A calibrated model comes back as `calibrate` gave it, around such a pipeline.
     """
-    return _pipeline(*_read(Path(path).expanduser()))
+    return _build(_read(Path(path).expanduser()))
 
 
 def load_pretrained(name: str = "default") -> Pipeline:
@@ -178,31 +161,46 @@ def load_pretrained(name: str = "default") -> Pipeline:
     array(['seasonal'], dtype='<U8')
     """
     check_choice("name", name, ("default", "paper"))
-    return _pipeline(*_read_pretrained(name))
+    return _build(_read_pretrained(name))
+
+
+class _Contents(NamedTuple):
+    """A file, read and checked. Nothing changes these parts, so models can share them."""
+
+    header: dict[str, Any]
+    trees: Trees
+    calibration: Calibration | None
+    nulls: NullScores | None
 
 
 @cache
-def _read_pretrained(name: str) -> tuple[dict[str, Any], Trees, Calibration | None]:
+def _read_pretrained(name: str) -> _Contents:
     return _read(PRETRAINED / f"{name}.npz")
 
 
-def _read(path: Path) -> tuple[dict[str, Any], Trees, Calibration | None]:
-    with path.open("rb") as file:
-        try:
-            if not zipfile.is_zipfile(file):
-                raise ValueError("it is not a whole .npz archive")
-            file.seek(0)
-            with np.load(file, allow_pickle=False) as archive:
-                arrays = dict(archive)
-            header = json.loads(arrays["header"].tobytes())
-            if (version := header["format_version"]) > FORMAT_VERSION:
-                raise ValueError(f"it has format version {version}, so upgrade sk-season")
-            calibration = _under("calibration", arrays)
-            trees = Trees(_under("trees", arrays))
-            return header, trees, Calibration(calibration) if calibration else None
-        except (KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
-            cause = f"it has no {error}" if isinstance(error, KeyError) else error
-            raise ValueError(f"Cannot load {str(path)!r} as a saved model: {cause}.") from error
+def _read(path: Path) -> _Contents:
+    try:
+        header, groups = read_archive(path)
+        calibration = Calibration(groups["calibration"]) if "calibration" in groups else None
+        nulls = NullScores(groups["nulls"]) if "roles" in header else None
+        contents = _Contents(header, Trees(groups["trees"]), calibration, nulls)
+        _check(contents)
+    except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else error
+        raise ValueError(f"Cannot load {str(path)!r} as a saved model: {cause}.") from error
+    return contents
+
+
+def _check(contents: _Contents) -> None:
+    header, arrays = contents.header, contents.trees.arrays
+    if (names := _build(contents)[0].get_feature_names_out().tolist()) != header["features"]:
+        raise ValueError(
+            f"its features are not what its transformers give: it was trained on "
+            f"{header['features']}, and they give {names}"
+        )
+    n_classes = arrays["leaf_weights"].shape[1]
+    if arrays["feature"].max(initial=0) >= len(names) or n_classes != len(header["classes"]):
+        raise ValueError("its trees do not match its features and classes")
 
 
 def _union(members: list[tuple[str, Any]]) -> SeriesUnion:
@@ -211,24 +209,32 @@ def _union(members: list[tuple[str, Any]]) -> SeriesUnion:
     return SeriesUnion(members, verbose_feature_names_out=len(set(columns)) < len(columns))
 
 
-def _pipeline(header: dict[str, Any], trees: Trees, calibration: Calibration | None) -> Pipeline:
-    members = []
-    for member in header["transformers"]:
-        kind = _transformer_class(member["class"])
-        if kind is None:
-            raise ValueError(f"The model needs {member['class']!r}, so upgrade sk-season.")
-        parameters: dict[str, Any] = {
-            name: tuple(value) if isinstance(value, list) else value
-            for name, value in member["parameters"].items()
-        }
-        members.append((member["name"], kind(**parameters)))
-    union = _union(members)
-    if (names := union.get_feature_names_out().tolist()) != header["features"]:
-        raise ValueError(
-            f"The model's features are not what its transformers give: it was trained on "
-            f"{header['features']}, and they give {names}."
-        )
+def _build(contents: _Contents) -> Any:
+    header = contents.header
+    members = [(member["name"], _rebuild(member)) for member in header["transformers"]]
+    if time_steps := header.get("time_steps"):
+        for _, member in members:
+            # Fitting learns nothing but the names and the number of the columns.
+            member.fit(pd.DataFrame([np.zeros(len(time_steps))], columns=time_steps))
     classes, importances = np.array(header["classes"]), np.array(header["importances"])
-    forest = StoredForest._of(trees, classes, header["features"], importances, header["recipe"])
-    forest._calibration = calibration
-    return Pipeline([("features", union), ("forest", forest)])
+    forest = StoredForest._of(
+        contents.trees, classes, header["features"], importances, header["recipe"]
+    )
+    forest._calibration, forest.untestable = contents.calibration, header.get("untestable", "nan")
+    forest._prior = np.array(header["prior"]) if header.get("prior") else None
+    pipeline = Pipeline([("features", _union(members)), ("forest", forest)])
+    if contents.nulls is None:
+        return pipeline
+    return CalibratedModel._of(pipeline, ClassRoles(**header["roles"]), contents.nulls)
+
+
+def _rebuild(member: dict[str, Any]) -> Any:
+    if (kind := transformer_named(member["class"])) is None:
+        raise ValueError(f"it needs {member['class']!r}, so upgrade sk-season")
+    parameters: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in member["parameters"].items()
+    }
+    if unknown := sorted(set(parameters) - set(kind().get_params())):
+        raise ValueError(f"it needs {member['class']}({unknown[0]}=), so upgrade sk-season")
+    return kind(**parameters)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sk_season.forest._recipe import RECIPES, train
 from sk_season.forest._storage import save_model
-from sk_season.simulation.backgrounds import BACKGROUNDS
+from sk_season.simulation import BACKGROUNDS
 
 
 def _count(text: str) -> int:

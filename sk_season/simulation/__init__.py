@@ -1,1 +1,7 @@
 """Labelled series for training and testing. NumPy and SciPy only."""
+
+from sk_season.simulation import paper, realistic
+from sk_season.simulation.backgrounds import BACKGROUNDS
+from sk_season.simulation.canvas import Canvas
+
+__all__ = ["BACKGROUNDS", "Canvas", "paper", "realistic"]

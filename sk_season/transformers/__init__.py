@@ -5,6 +5,7 @@ from sk_season.transformers._base import (
     SeriesTransformer,
     UntestableSeriesWarning,
     compute_columns,
+    untestable_reasons,
     warn_of_untestable,
 )
 from sk_season.transformers._canova_hansen import CanovaHansenTest
@@ -18,6 +19,7 @@ from sk_season.transformers._classical import (
 )
 from sk_season.transformers._features import READABLE_NAMES, SeasonalFeatures
 from sk_season.transformers._modified_f import ModifiedFTest
+from sk_season.transformers._names import column_labels
 from sk_season.transformers._spectral import SpectralPeakTest
 from sk_season.transformers._union import SeriesUnion
 from sk_season.transformers._unit_roots import DickeyTest, HEGYTest, OCSBTest
@@ -46,6 +48,16 @@ __all__ = [
     "StableFTest",
     "UntestableSeriesWarning",
     "WelchTest",
+    "column_labels",
     "compute_columns",
+    "transformer_named",
+    "untestable_reasons",
     "warn_of_untestable",
 ]
+
+
+def transformer_named(name: str) -> type[SeriesTransformer] | None:
+    """The transformer of that name in the list above, if there is one."""
+    found = globals()[name] if name in __all__ else None
+    is_transformer = isinstance(found, type) and issubclass(found, SeriesTransformer)
+    return found if is_transformer and found not in (SeriesTransformer, SeasonalityTest) else None

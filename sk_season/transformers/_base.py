@@ -24,6 +24,7 @@ from sk_season.panel import (
     width_of,
     with_periods,
 )
+from sk_season.transformers._names import check_time_order, column_labels
 from sk_season.transformers._null import simulated_pvalues
 
 Obstacle = tuple[str, BoolArray | bool]
@@ -35,6 +36,9 @@ class UntestableSeriesWarning(UserWarning):
 
 class SeriesTransformer(TransformerMixin, BaseEstimator):
     """Turns each series into a row of numbers. Subclasses name the columns and compute them."""
+
+    # The column labels of the frame that fit saw, if it saw one.
+    _time_steps: list[Any] | None = None
 
     def __init__(
         self, period: int | None = None, *, log: bool = False, n_jobs: int | None = None
@@ -66,7 +70,14 @@ class SeriesTransformer(TransformerMixin, BaseEstimator):
         read_rows(X)
         # The width is only the longest series' length, so transform does not insist on it.
         self.n_features_in_ = width_of(X)
+        self._remember_time_steps(column_labels(X))
         return self
+
+    def _remember_time_steps(self, labels: list[Any] | None) -> None:
+        self._time_steps = labels
+        self.__dict__.pop("feature_names_in_", None)
+        if labels and all(isinstance(label, str) for label in labels):
+            self.feature_names_in_ = np.array(labels, dtype=object)
 
     def transform(self, X: Any) -> FloatArray:
         """Compute the columns.
@@ -171,6 +182,15 @@ def compute_columns(
     return columns, all_reasons
 
 
+def untestable_reasons(transformers: Sequence[SeriesTransformer], panel: Panel) -> NDArray[Any]:
+    """Why none of the transformers can take a series at its own period; "" if one can."""
+    reasons = np.full(len(panel), "", dtype=object)
+    for rows, block in split_into_blocks(panel, reasons):
+        for kept in [_usable_part(one, rows, block, reasons)[0] for one in transformers]:
+            reasons[kept] = ""
+    return reasons
+
+
 def _usable_part(
     transformer: SeriesTransformer, rows: NDArray[np.int64], block: Block, reasons: NDArray[Any]
 ) -> tuple[NDArray[np.int64], Block]:
@@ -186,14 +206,24 @@ def _usable_part(
 
 
 def transform_together(
-    owner: BaseEstimator, transformers: Sequence[SeriesTransformer], X: Any, n_jobs: int | None
+    owner: BaseEstimator,
+    transformers: Sequence[SeriesTransformer],
+    X: Any,
+    n_jobs: int | None,
+    advice: str = "",
 ) -> Any:
-    """Convert ``X`` once, compute every transformer's columns, and warn once."""
+    """Convert ``X`` once, compute every transformer's columns, and warn once.
+
+    The warning ends with ``advice`` if some series has no column at all.
+    """
     for transformer in transformers:
         transformer._check_parameters()
     stream = read_rows(X)
+    if fitted := next(filter(None, (one._time_steps for one in transformers)), None):
+        check_time_order(fitted, X)
     columns, reasons = map_panel(partial(compute_columns, transformers), stream, n_jobs)
-    warn_of_untestable(reasons, stream.ids)
+    is_blank = np.isnan(columns[reasons != ""]).all(axis=1).any()
+    warn_of_untestable(reasons, stream.ids, advice=advice if is_blank else "")
     wanted = getattr(owner, "_sklearn_output_config", {}).get("transform")
     if (wanted or get_config()["transform_output"]) == "pandas":
         # scikit-learn names the columns, but finds an index only in pandas input.
@@ -201,7 +231,9 @@ def transform_together(
     return columns
 
 
-def warn_of_untestable(reasons: NDArray[Any], ids: pd.Index, outcome: str = "get NaN") -> None:
+def warn_of_untestable(
+    reasons: NDArray[Any], ids: pd.Index, outcome: str = "get NaN", advice: str = ""
+) -> None:
     """Give one warning with the count for each reason."""
     rows = np.flatnonzero(reasons != "")
     if not len(rows):
@@ -209,6 +241,6 @@ def warn_of_untestable(reasons: NDArray[Any], ids: pd.Index, outcome: str = "get
     counts = "; ".join(f"{count} {why}" for why, count in Counter(reasons[rows]).most_common())
     warn_caller(
         f"{len(rows)} of {len(reasons)} series could not be tested and {outcome} ({counts}). "
-        f"The first: {ids[rows[:3]].tolist()}.",
+        f"The first: {ids[rows[:3]].tolist()}. {advice}".rstrip(),
         UntestableSeriesWarning,
     )

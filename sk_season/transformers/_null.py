@@ -6,17 +6,14 @@ hundreds of lengths therefore needs few simulations, and no answer depends on th
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from scipy.special import expit
 
-from sk_season._typing import FloatArray, IntArray
+from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season._validation import check_integer, check_level
 from sk_season.panel import MIN_CYCLES, Block
-
-if TYPE_CHECKING:
-    from sk_season.transformers._base import SeasonalityTest
 
 N_SIMULATIONS = 20_000
 # Long series get fewer simulations, down to this many, so that one rung takes seconds at most.
@@ -29,14 +26,31 @@ _FINE_LADDER = np.concatenate([np.arange(36, 96) / 12, np.rint(8 * 2 ** (np.aran
 _COARSE_LADDER = np.concatenate([[3, 3.5, 4, 5, 6, 8, 11], 16 * 2 ** np.arange(20)])
 
 
-def rungs(test: "SeasonalityTest", period: int) -> IntArray:
+class SimulatedTest(Protocol):
+    """What simulating a null needs of a test. `SeasonalityTest` has it, and describes it."""
+
+    _rejects_when_small: ClassVar[bool]
+    _null_is_smooth: ClassVar[bool]
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]: ...
+    def _check_parameters(self) -> None: ...
+    def _obstacles(self, block: Block) -> Iterator[tuple[str, BoolArray | bool]]: ...
+    def _test(self, block: Block) -> tuple[FloatArray, FloatArray | None]: ...
+    def _null_series(
+        self, rng: np.random.Generator, n_series: int, length: int, period: int
+    ) -> FloatArray: ...
+    def _null_first_seasons(self, block: Block) -> IntArray: ...
+    def _stored_null(self, period: int, length: int, first_season: int) -> FloatArray | None: ...
+
+
+def rungs(test: SimulatedTest, period: int) -> IntArray:
     """The lengths at which a test's nulls are simulated."""
     ladder = _COARSE_LADDER if test._null_is_smooth else _FINE_LADDER
     return np.unique(np.rint(ladder * period).astype(np.int64))
 
 
 def null_blocks(
-    test: "SeasonalityTest", period: int, length: int, first_season: int, n_series: int
+    test: SimulatedTest, period: int, length: int, first_season: int, n_series: int
 ) -> Iterator[Block]:
     """Seeded series from the test's null."""
     rng = np.random.default_rng([period, length, first_season])
@@ -46,12 +60,12 @@ def null_blocks(
         yield Block.of(series, period, first_season)
 
 
-def null_quantiles(test: "SeasonalityTest", statistics: FloatArray) -> FloatArray:
+def null_quantiles(test: SimulatedTest, statistics: FloatArray) -> FloatArray:
     """Quantiles at `TAIL_PROBABILITIES`, of statistics signed so that large values reject."""
     return np.nanquantile(_signed(test, statistics), 1 - TAIL_PROBABILITIES)
 
 
-def _signed(test: "SeasonalityTest", statistic: Any) -> Any:
+def _signed(test: SimulatedTest, statistic: Any) -> Any:
     return -statistic if test._rejects_when_small else statistic
 
 
@@ -74,13 +88,13 @@ def _cached_null(
     return null_quantiles(test, np.concatenate([test._test(block)[0] for block in blocks]))
 
 
-def _obstacle(test: "SeasonalityTest", period: int, length: int) -> str:
+def _obstacle(test: SimulatedTest, period: int, length: int) -> str:
     sample = Block.of(test._null_series(np.random.default_rng(0), 1, length, period), period)
     return next((reason for reason, blocked in test._obstacles(sample) if np.any(blocked)), "")
 
 
 def _interpolated_null(
-    test: "SeasonalityTest", period: int, length: int, first_season: int
+    test: SimulatedTest, period: int, length: int, first_season: int
 ) -> FloatArray:
     settings = tuple(
         (name, tuple(value) if isinstance(value, list | np.ndarray) else value)
@@ -102,7 +116,7 @@ def _interpolated_null(
     return below + share * (above - below)
 
 
-def simulated_pvalues(test: "SeasonalityTest", block: Block, statistic: FloatArray) -> FloatArray:
+def simulated_pvalues(test: SimulatedTest, block: Block, statistic: FloatArray) -> FloatArray:
     """The null's chance of a statistic at least as extreme, no smaller than can be resolved."""
     pvalues = np.empty(len(block))
     first_seasons = test._null_first_seasons(block)
@@ -116,9 +130,7 @@ def simulated_pvalues(test: "SeasonalityTest", block: Block, statistic: FloatArr
     return np.maximum(pvalues, 1 / _n_simulations(block.length))
 
 
-def critical_value(
-    test: "SeasonalityTest", period: int, n_obs: int, *, alpha: float = 0.05
-) -> float:
+def critical_value(test: SimulatedTest, period: int, n_obs: int, *, alpha: float = 0.05) -> float:
     """Finite-sample critical value of a test, by simulation.
 
     The null is a Gaussian random walk, as in Cornwall and Chen (2019); unit-root tests use their

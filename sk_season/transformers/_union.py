@@ -6,6 +6,8 @@ from sklearn.pipeline import FeatureUnion
 
 from sk_season.transformers._base import SeriesTransformer, transform_together
 
+_ADVICE = 'A forest needs untestable="prior" to give them the probabilities that scorers expect.'
+
 
 class SeriesUnion(FeatureUnion):
     """A `FeatureUnion` whose members share one conversion, one X-11 run and one warning.
@@ -40,4 +42,4 @@ class SeriesUnion(FeatureUnion):
         if members is None:
             return super().transform(X, **params)
         requested = [self.n_jobs, *(member.n_jobs for member in members)]
-        return transform_together(self, members, X, next(filter(None, requested), None))
+        return transform_together(self, members, X, next(filter(None, requested), None), _ADVICE)

@@ -4,6 +4,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.arima_process import arma_acf
 
 import sk_season as ss
+from sk_season.forest._simulate import simulate_as_drawn
 from sk_season.simulation.backgrounds import BACKGROUNDS
 from sk_season.simulation.filters import arma_filter
 from sk_season.stats.basic.autocorrelation import autocorrelations
@@ -91,3 +92,17 @@ def test_options_limit_labels_and_kinds_and_punch_inner_gaps():
 def test_bad_options_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         ss.simulate(10, **options)
+
+
+@pytest.mark.parametrize(("period", "n_obs", "gaps"), [(2, 6, None), (4, 12, 0.1), (12, 36, 0)])
+def test_a_constant_series_is_drawn_again_and_no_other(period, n_obs, gaps):
+    options = {"period": period, "n_obs": n_obs, "kinds": ["intermittent", "counts", "rounded"]}
+    X, _ = ss.simulate(2000, random_state=0, gaps=gaps, **options)
+    assert (ss.detect(X)["verdict"] != "untestable").all()
+
+    X, y = ss.simulate(2000, random_state=0, **options)
+    first, labels = simulate_as_drawn(2000, "realistic", np.random.default_rng(0), **options)
+    kept = np.nanstd(first.to_numpy(), axis=1) > 1e-9
+    assert not kept.all()
+    np.testing.assert_array_equal(X[kept].to_numpy(), first[kept].to_numpy())
+    np.testing.assert_array_equal(y, labels)

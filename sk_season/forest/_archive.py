@@ -1,0 +1,86 @@
+"""The file of a saved model: an ``.npz`` of plain arrays, one of which is a JSON header."""
+
+import json
+import zipfile
+from collections.abc import Mapping
+from datetime import date
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sk_season._files import draft_of
+
+FORMAT_VERSION = 2
+
+Arrays = Mapping[str, NDArray[Any]]
+
+
+class Archive(NamedTuple):
+    """The header, and groups of arrays. In the file an array is named ``group.name``."""
+
+    header: dict[str, Any]
+    groups: dict[str, Arrays]
+
+
+def write_archive(path: Path, archive: Archive) -> None:
+    """Write the file whole or not at all."""
+    text = json.dumps({**archive.header, "written_by": _own_version()}, default=_plain)
+    arrays: dict[str, Any] = {"header": np.frombuffer(text.encode(), np.uint8)}
+    for group, members in archive.groups.items():
+        arrays |= {f"{group}.{name}": array for name, array in members.items()}
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"Cannot write {str(path)!r}: its folder does not exist.")
+    with draft_of(path) as draft, draft.open("wb") as file:
+        np.savez_compressed(file, **arrays)
+
+
+def read_archive(path: Path) -> Archive:
+    """Raise KeyError or ValueError if the file is no archive that this version knows."""
+    with path.open("rb") as file:
+        try:
+            is_whole = zipfile.is_zipfile(file)
+            file.seek(0)
+            arrays = dict(np.load(file, allow_pickle=False)) if is_whole else None
+        # One wrong bit can pass for a password, another compression or an array of any size.
+        except Exception as error:
+            raise ValueError(f"it is damaged ({error})") from error
+    if arrays is None:
+        raise ValueError("it is not a whole .npz archive")
+    header = json.loads(bytes(arrays.pop("header")))
+    if (version := header["format_version"]) > FORMAT_VERSION:
+        raise ValueError(f"it has format version {version}, so upgrade sk-season")
+    groups: dict[str, Any] = {}
+    for key, array in arrays.items():
+        group, _, name = key.partition(".")
+        groups.setdefault(group, {})[name] = array
+    return Archive(header, groups)
+
+
+def _own_version() -> str | None:
+    try:
+        return metadata.version("sk-season")
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def _plain(value: Any) -> Any:
+    """What JSON can hold of a value. A date becomes ISO text, on its own wall clock."""
+    if isinstance(value, pd.Period):
+        value = value.start_time
+    if isinstance(value, date | np.datetime64):
+        return pd.Timestamp(value).tz_localize(None).isoformat().removesuffix("T00:00:00")
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, np.ndarray | pd.Index | pd.Series | range):
+        return list(value)
+    if isinstance(value, set | frozenset):
+        return sorted(value)
+    raise TypeError(
+        f"{value!r} cannot be saved: parameters and labels must be numbers, text or dates."
+    )

@@ -1,0 +1,52 @@
+"""Check the columns of a frame against those that an estimator was fitted on."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from sk_season._messages import warn_caller
+from sk_season.panel import read_rows
+
+
+def column_labels(X: Any) -> list[Any] | None:
+    """The labels of a frame of any library; None for anything else."""
+    if isinstance(X, pd.DataFrame):
+        return X.columns.tolist()
+    if not hasattr(type(X), "columns"):
+        return None
+    import narwhals as nw
+
+    frame = nw.from_native(X, pass_through=True)
+    return None if frame is X else frame.collect_schema().names()
+
+
+def check_time_order(fitted: Sequence[Any], X: Any) -> None:
+    """Raise if the columns of ``X``, which are time steps, are not in the order that fit saw.
+
+    Series may be longer or shorter than in fit, so the columns may begin and end elsewhere.
+    """
+    given = column_labels(X)
+    if given is None or given == list(fitted) or min(len(given), len(fitted)) < 2:
+        return
+    places = {label: place for place, label in enumerate(fitted)}
+    shifts = {label: places[label] - place for place, label in enumerate(given) if label in places}
+    if len(set(shifts.values())) == 1 or len(places) < len(fitted) or _is_dated(X):
+        return
+    if not shifts:
+        warn_caller(
+            f"X has none of the column names seen in fit ({given[0]!r} for {fitted[0]!r}). "
+            "Its columns are read as time steps, from left to right."
+        )
+        return
+    first = next(iter(shifts.values()))
+    stray = next(label for label, shift in shifts.items() if shift != first)
+    raise ValueError(
+        "The feature names should match those that were passed during fit: the columns are time "
+        f"steps, and must be in the same order, but {stray!r} is out of place."
+    )
+
+
+def _is_dated(X: Any) -> bool:
+    """Whether the columns are read by their dates, whatever their order."""
+    return any(piece.starts.notna().any() for piece in read_rows(X).pieces)
