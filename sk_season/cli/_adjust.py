@@ -44,7 +44,7 @@ def adjust(arguments: Namespace) -> Outcome:
     seasonal = (report["pvalue_adjusted"] < arguments.alpha).sum()
     summary = f"{len(report):,} series: {listed}; {seasonal:,} still seasonal."
     adjusted = pd.concat(parts, axis=1)
-    return finish_series(adjusted, report, summary, arguments.output), notes
+    return finish_series(adjusted, report, summary, arguments.output, frame.attrs["reading"]), notes
 
 
 def reconcile(arguments: Namespace) -> Outcome:
@@ -69,4 +69,4 @@ def reconcile(arguments: Namespace) -> Outcome:
         f"{len(report):,} nodes: {adequate:,} adequate, {len(report) - adequate:,} not "
         f"(method {arguments.method}, alpha {arguments.alpha:g})."
     )
-    return finish_series(nodes, report, summary, arguments.output), notes
+    return finish_series(nodes, report, summary, arguments.output, frame.attrs["reading"]), notes

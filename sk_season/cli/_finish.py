@@ -14,22 +14,22 @@ Outcome = tuple[str, list[str]]
 _ROWS_ON_SCREEN = 40
 
 
-def finish(results: pd.DataFrame, summary: str, files: dict[Path, str]) -> str:
+def finish(results: pd.DataFrame, summary: str, files: dict[Path, str], reading: str = "") -> str:
     shown = results.head(_ROWS_ON_SCREEN) if files else results
     table = format_table(shown)
     if len(shown) < len(results):
         table += f"\n... and {len(results) - len(shown):,} more"
     write_files(files)
     written = f" Wrote {' and '.join(map(str, files))}." if files else ""
-    return f"{table}\n\n{summary}{written}"
+    return f"{table}\n{reading}\n{summary}{written}"
 
 
 def finish_series(
-    series: pd.DataFrame, report: pd.DataFrame, summary: str, output: Path | None
+    series: pd.DataFrame, report: pd.DataFrame, summary: str, output: Path | None, reading: str
 ) -> str:
     if output is None:
-        return finish(report, f"{summary} Add --output FILE.csv to save the series.", {})
+        return finish(report, f"{summary} Add --output FILE.csv to save the series.", {}, reading)
     # The file holds no report, so the part that is shown must have the failures.
     if len(report) > _ROWS_ON_SCREEN:
         report = report.sort_values("adequate", kind="stable")
-    return finish(report, summary, {output: serialise(series, output)})
+    return finish(report, summary, {output: serialise(series, output)}, reading)
