@@ -10,7 +10,8 @@ from sk_season.calendar import places
 from sk_season.calendar._holidays import Holidays, easter_sundays, first_days
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat")
-EASTER_WINDOWS = (1, 8, 15)
+# Days before Easter Sunday; 0 is that day itself.
+EASTER_WINDOWS = (1, 8, 15, 0)
 # Days from a festival's first: its run-up, which for Eid al-Fitr is Ramadan, and its aftermath.
 _FESTIVAL_WINDOWS = ((-30, 0), (-15, 0), (-7, 0), (0, 7), (0, 15))
 # X-13 centres its Easter regressors on these years.
@@ -21,9 +22,13 @@ def _window(days: DateArray, first: int, stop: int) -> DateArray:
     return (days[:, None] + np.arange(first, stop).astype("m8[D]")).ravel()
 
 
+def _easter_days(years: IntArray, window: int) -> DateArray:
+    return _window(easter_sundays(years), -window, 0 if window else 1)
+
+
 @cache
 def _easter_means(window: int) -> FloatArray:
-    days = _window(easter_sundays(_LONG_RUN), -window, 0)
+    days = _easter_days(_LONG_RUN, window)
     return np.bincount(places.month_of_year(days), minlength=12) / len(days)
 
 
@@ -72,8 +77,8 @@ class Months:
 
     def easter(self, window: int) -> FloatArray:
         """The share of the ``window`` days before Easter Sunday, less its long-run mean."""
-        days = _window(easter_sundays(np.unique(self.first // 12) + 1970), -window, 0)
-        return self._count(days) / window - self._by_season(_easter_means(window))
+        days = _easter_days(np.unique(self.first // 12) + 1970, window)
+        return self._count(days) / max(window, 1) - self._by_season(_easter_means(window))
 
     def festivals(self, holidays: Holidays, years: tuple[int, int]) -> dict[str, FloatArray]:
         """The shares of each moving festival, and of the days around it, less their usual ones.

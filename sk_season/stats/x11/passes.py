@@ -1,6 +1,6 @@
 """The three passes of X-11, known as B, C and D after the tables that they print."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +33,11 @@ class Decomposition:
     henderson_d7: IntArray  # length of the filter behind D8
     henderson_d12: IntArray  # length of the final trend filter
     ic_ratio: FloatArray  # irregular over trend change, which chose that length
+
+    def until(self, length: int) -> "Decomposition":
+        """Without the values after the first ``length``."""
+        tables = ("d8", "d10", "d11", "d12", "d13", "c17")
+        return replace(self, **{name: getattr(self, name)[:, :length] for name in tables})
 
 
 class _Passes(NamedTuple):
@@ -67,6 +72,7 @@ def _run_passes(
     first_season: IntArray,
     multiplicative: bool,
     seasonal_terms: int | None = None,
+    n_forecasts: int = 0,
 ) -> _Passes:
     length, half = len(original), period // 2
     years = YearWindows(length, period, first_season)
@@ -85,7 +91,7 @@ def _run_passes(
         inner = factors(si, seasonal_terms or 3, inner_years if previous is None else None)
         seasonal = np.concatenate([inner[half:period], inner, inner[-period:-half]])
         adjusted = remove(values, seasonal, multiplicative)
-        return estimate_trend(adjusted, period, multiplicative, previous)
+        return estimate_trend(adjusted, period, multiplicative, previous, length - n_forecasts)
 
     modified, trend = original, None
     # Only pass B screens its SI ratios: later passes start from a series without extremes.
@@ -123,26 +129,31 @@ def decompose(
     *,
     multiplicative: bool,
     seasonal_terms: int | None = None,
+    n_forecasts: int = 0,
 ) -> Decomposition:
     """Split each row into trend, seasonal and irregular.
 
     ``values`` holds at least three years of monthly or quarterly data, and ``first_season`` the
     0-based calendar season of each row's first value. Ratios centre on 1. ``seasonal_terms``
-    forces the 3x3, 3x5 or 3x9 filter on every pass, like X-13's ``seasonalma``.
+    forces the 3x3, 3x5 or 3x9 filter on every pass, like X-13's ``seasonalma``. The last
+    ``n_forecasts`` values count as data, but not in the choice of filters.
     """
     original, exponents = _prepare(values, period, multiplicative)
     modified, weights, d7 = _run_passes(
-        original, period, first_season, multiplicative, seasonal_terms
+        original, period, first_season, multiplicative, seasonal_terms, n_forecasts
     )
+    n_observed = len(original) - n_forecasts
     si = remove(modified, d7.values, multiplicative)
-    choice = choose_filter(si, period, first_season, multiplicative, seasonal_terms)
+    choice = choose_filter(si[:n_observed], period, first_season, multiplicative, seasonal_terms)
     seasonal = np.empty(si.shape)
     for terms in np.unique(choice.terms).tolist():
         series = np.flatnonzero(choice.terms == terms)
         chosen = si.take(series, axis=1)
         seasonal[:, series] = seasonal_factors(chosen, period, terms, multiplicative)
     adjusted = remove(original, seasonal, multiplicative)
-    d12 = estimate_trend(remove(modified, seasonal, multiplicative), period, multiplicative, d7)
+    d12 = estimate_trend(
+        remove(modified, seasonal, multiplicative), period, multiplicative, d7, n_observed
+    )
 
     units = None if multiplicative else exponents
     return Decomposition(

@@ -95,13 +95,14 @@ def _ic_ratio(values: FloatArray, period: int, multiplicative: bool) -> FloatArr
 
 
 def estimate_trend(
-    adjusted: FloatArray, period: int, multiplicative: bool, previous: Trend | None
+    adjusted: FloatArray, period: int, multiplicative: bool, previous: Trend | None, n_observed: int
 ) -> Trend:
     """Smooth each series with the Henderson filter that suits its noise.
 
     ``previous`` is the last trend estimated. The first one never takes the longest filter.
+    Values after the first ``n_observed`` are forecasts, which have no say in the choice.
     """
-    ratio = _ic_ratio(adjusted, period, multiplicative)
+    ratio = _ic_ratio(adjusted[:n_observed], period, multiplicative)
     noisy = (ratio * (12 // period) >= 3.5) & (previous is not None)
     if period == 4:
         terms = np.where(noisy, 7, 5)

@@ -1,0 +1,106 @@
+"""F tests of calendar regressors that keep their level where the airline model is not the truth.
+
+X-13 tests them in the model alone. Here shocks are trimmed first, since one can hide an effect or
+mimic a holiday, and the model's spectrum is corrected by that of its residuals.
+"""
+
+import numpy as np
+from scipy.ndimage import median_filter, uniform_filter1d
+from scipy.special import fdtrc
+
+from sk_season._typing import FloatArray
+from sk_season.stats.regarima.fits import batches
+from sk_season.stats.regarima.frequencies import Frequencies, frequencies_of
+from sk_season.stats.regarima.likelihood import START, maximise, solve, weights_at
+
+# These were set by the tests' size on the simulated non-seasonal kinds.
+# Changes are trimmed at this many standard deviations from the median of so many around them.
+_TRIM, _DRIFT_WINDOW = 2.5, 13
+# The residuals' spectrum is averaged over this share of its coefficients, or at least so many.
+_BANDWIDTH, _FEWEST_COEFFICIENTS = 0.4, 32
+_AR_ORDER = 2
+# An allowance for the error in that spectrum. Without it the hardest kinds get 9% at 5%.
+_CAUTION = 0.9
+
+
+def _trimmed_changes(series: FloatArray, period: int) -> FloatArray:
+    """The changes without their usual pattern, trimmed around their local median."""
+    changes = np.diff(series)
+    swings = changes - uniform_filter1d(changes, period, mode="nearest")
+    for season in range(period):
+        changes[:, season::period] -= np.median(swings[:, season::period], axis=1, keepdims=True)
+    drift = median_filter(changes, (1, _DRIFT_WINDOW), mode="reflect")
+    sizes = abs(changes - drift)
+    # In intermittent series most changes are 0.
+    scale = np.maximum(np.quantile(sizes, 0.75, axis=1) / 1.15, sizes.mean(axis=1) / 4)[:, None]
+    trimmed = drift + np.clip(changes - drift, -_TRIM * scale, _TRIM * scale)
+    scale[scale <= 1e-12 * abs(series).max(axis=1, keepdims=True)] = np.inf
+    return trimmed / scale
+
+
+def _whitening_gain(frequencies: Frequencies, power: FloatArray) -> FloatArray:
+    """The squared gain of the Yule-Walker autoregression of a periodogram."""
+    lags = np.arange(_AR_ORDER + 1)
+    waves = np.exp(1j * np.outer(lags, frequencies.angles))
+    covariances = power @ waves.real.T
+    polynomial = np.linalg.inv(covariances[:, abs(lags[:, None] - lags)])[:, 0]
+    return abs(polynomial / polynomial[:, :1] @ waves) ** 2
+
+
+def _transform_changes(frequencies: Frequencies, changes: FloatArray) -> FloatArray:
+    return frequencies.transform(np.pad(changes.cumsum(axis=1), ((0, 0), (1, 0))))[:, None]
+
+
+def _weights(frequencies: Frequencies, changes: FloatArray, data: FloatArray) -> FloatArray:
+    """One over the spectrum of series that have no calendar effect."""
+    # Changes that persist would be taken for a moving season, so that part is filtered out first.
+    centred = changes - changes.mean(axis=1, keepdims=True)
+    lagged = np.vecdot(centred[:, 1:], centred[:, :-1]) / (np.vecdot(centred, centred) + 1e-12)
+    persistence = lagged.clip(0)[:, None]
+    filtered = centred - persistence * np.hstack([centred[:, :1], centred[:, :-1]])
+    start = np.full((len(data), 2), START)
+    ma, _ = maximise(frequencies, _transform_changes(frequencies, filtered), start, tolerance=0.01)
+    gain = 1 + persistence**2 - 2 * persistence * frequencies.cosines[0]
+    weights = weights_at(frequencies, ma) * gain
+    width = max(round(_BANDWIDTH * frequencies.size), _FEWEST_COEFFICIENTS) | 1
+
+    def power() -> FloatArray:
+        whitened = np.square(solve(frequencies, data, weights).residuals) * weights
+        return (whitened + 1e-12) / (whitened.mean(axis=1, keepdims=True) + 1e-12)
+
+    # An autoregression takes the steep part, which an average would smear.
+    weights = weights * _whitening_gain(frequencies, power())
+    return weights / uniform_filter1d(power(), width, mode="reflect")
+
+
+def independent_rows(regressors: FloatArray, period: int) -> FloatArray:
+    """A basis for what differencing leaves of the regressors, already transformed."""
+    frequencies = frequencies_of(regressors.shape[1], period)
+    _, sizes, basis = np.linalg.svd(frequencies.transform(regressors), full_matrices=False)
+    return basis[sizes > 1e-6]
+
+
+def calendar_tests(
+    series: FloatArray, period: int, groups: list[FloatArray]
+) -> tuple[FloatArray, FloatArray]:
+    """The F statistic and p-value of each group of regressors, in shape (n_series, n_groups).
+
+    They are NaN for a group that is the same every year, or leaves too few degrees of freedom.
+    """
+    frequencies = frequencies_of(series.shape[1], period)
+    bases = [independent_rows(group, period) for group in groups]
+    statistics, pvalues = np.full((2, len(series), len(groups)), np.nan)
+    for rows in batches(series):
+        changes = _trimmed_changes(series[rows], period)
+        response = _transform_changes(frequencies, changes)
+        weights = _weights(frequencies, changes, response)
+        total = solve(frequencies, response, weights).squares
+        for number, basis in enumerate(bases):
+            spare = frequencies.n_differences - len(basis) - 2
+            if not len(basis) or spare < 3:
+                continue
+            data = np.concatenate([np.tile(basis, (len(rows), 1, 1)), response], axis=1)
+            left = solve(frequencies, data, weights).squares
+            statistics[rows, number] = np.maximum(total / left - 1, 0) * spare / len(basis)
+            pvalues[rows, number] = fdtrc(len(basis), spare, _CAUTION * statistics[rows, number])
+    return statistics, pvalues

@@ -1,0 +1,145 @@
+"""Choose each series' transform, calendar effects and outliers, in X-13's order."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from sk_season._typing import BoolArray, FloatArray
+from sk_season.stats.regarima.fits import Fits, t_values
+from sk_season.stats.regarima.likelihood import FINE, START
+from sk_season.stats.regarima.outliers import find_outliers, largest_candidate
+from sk_season.stats.regarima.terms import (
+    ABSENT,
+    EASTER,
+    EASTER_SUNDAY,
+    FIRST_FESTIVAL,
+    LEAP_YEAR,
+    LS,
+    WEEKDAYS,
+    WORKING_DAYS,
+    Design,
+    join,
+)
+
+# X-13 takes logarithms unless the levels have an AICC that is lower by this much.
+_LOG_PREFERENCE = 2.0
+# A country has dozens of festival regressors, so each must be significant at 1%.
+_FESTIVAL_T = 2.576
+_MOST_FESTIVALS = 12
+# X-13 does not try Easter Sunday itself, so it is taken only where its AICC is far lower.
+_SUNDAY_MARGIN = 10.0
+# An outlier with this t value is a shock. In simulated slumps, a smaller one adds under a tenth to
+# the error of plain X-11.
+SHOCK_T = 8.0
+# The first outlier that a search meets is measured against a scale that it has swollen.
+_FIRST_SIGN_OF_A_SHOCK = 5.5
+
+
+def plain_fits(design: Design, values: FloatArray, gaps: BoolArray, logged: bool) -> Fits:
+    count, terms = len(values), design.gap_terms(gaps)
+    series = np.log(values) if logged else values
+    start = np.full((count, 2), START)
+    return Fits(design, series, np.full(count, logged), terms, start, np.empty(count)).refit(terms)
+
+
+def jacobian(fits: Fits, series: FloatArray) -> FloatArray:
+    """What makes the likelihood of logarithms one of the values."""
+    return -series[:, -fits.design.frequencies.n_differences :].sum(axis=1) * fits.logged
+
+
+def _with_one_of(fits: Fits, choices: Sequence[Sequence[int]], *, trading: bool = False) -> Fits:
+    best = fits
+    for choice in choices:
+        terms = np.tile(np.array([*choice, ABSENT]), (len(fits), 1))
+        if trading:
+            terms[~fits.logged, -1] = LEAP_YEAR
+        best = best.or_better(fits.refit(join(fits.terms, terms)))
+    return best
+
+
+def _with_festivals(fits: Fits) -> Fits:
+    """Add the most significant of the festivals' regressors, one at a time."""
+    candidates = fits.design.transformed_calendar[FIRST_FESTIVAL:].T
+    rows, active = np.arange(len(fits)), fits
+    for _ in range(_MOST_FESTIVALS if candidates.size else 0):
+        products = (active.solution.residuals * active.weights) @ candidates
+        explained = np.square(active.explained_basis() @ candidates).sum(axis=1)
+        sizes = abs(t_values(products, active.weights @ np.square(candidates), explained))
+        best = (sizes >= sizes.max(axis=1, keepdims=True) * (1 - 1e-7)).argmax(axis=1)
+        tried = active.refit(join(active.terms, FIRST_FESTIVAL + best))
+        found = tried.aicc + _FESTIVAL_T**2 - 2 < active.aicc
+        if not (rows := rows[found]).size:
+            break
+        active = tried.take(found)
+        fits = fits.put(rows, active)
+    return fits
+
+
+def _with_calendar(fits: Fits) -> Fits:
+    if not len(fits.design.calendar):
+        return fits
+    # A festival that moves a month's output would hide the smaller effects.
+    fits = _with_one_of(_with_festivals(fits), [WEEKDAYS, [WORKING_DAYS]], trading=True)
+    sunday = fits.refit(join(fits.terms, np.full(len(fits), EASTER_SUNDAY)))
+    fits = _with_one_of(fits, [[window] for window in EASTER]).or_better(sunday, _SUNDAY_MARGIN)
+    return _with_festivals(fits)
+
+
+def _without(fits: Fits, dropped: BoolArray) -> Fits:
+    return fits.refit(np.where(dropped, ABSENT, fits.terms))
+
+
+def _after_a_shock(fits: Fits, kinds: Collection[str]) -> Fits:
+    """Choose the calendar effects again beside the outliers, and then the outliers."""
+    if not len(fits.design.calendar):
+        return fits
+    fits = _with_calendar(_without(fits, fits.design.is_calendar(fits.terms)))
+    return find_outliers(_without(fits, fits.design.is_outlier(fits.terms)), kinds)
+
+
+def _aicc_of_ordinary_values(fits: Fits) -> FloatArray:
+    """AICC for a choice of transform that the size of the outliers has no say in."""
+    is_outlier = fits.design.is_outlier(fits.terms)
+    passing = np.where(is_outlier, fits.terms, ABSENT)
+    kinds, _ = fits.design.kinds_and_times(passing)
+    passing[kinds == LS] = ABSENT
+    effects = fits.design.effects(passing, fits.solution.coefficients)[:, : fits.design.length]
+    return fits.aicc - 2 * jacobian(fits, fits.series - effects)
+
+
+def may_hold_shock(
+    design: Design, values: FloatArray, gaps: BoolArray, logged: bool, kinds: Collection[str]
+) -> BoolArray:
+    """A quick look, which spares most series the whole search."""
+    fits = plain_fits(design, values, gaps, logged)
+    return largest_candidate(fits, kinds)[1] >= _FIRST_SIGN_OF_A_SHOCK
+
+
+def select(
+    design: Design,
+    values: FloatArray,
+    gaps: BoolArray,
+    logged: bool | None,
+    kinds: Collection[str],
+    reconsider: bool,
+) -> Fits:
+    """Fit each row. ``logged`` None lets AICC choose, and needs positive values.
+
+    A shock sways the choices that X-13 makes before it looks for outliers. With ``reconsider``,
+    they are made again beside the outliers.
+    """
+    fits = rivals = plain_fits(design, values, gaps, logged is not False)
+    if logged is None:
+        logs, levels = fits, plain_fits(design, values, gaps, logged=False)
+        wins = levels.aicc + _LOG_PREFERENCE <= logs.aicc - 2 * jacobian(logs, logs.series)
+        fits, rivals = logs.put(wins, levels.take(wins)), levels.put(wins, logs.take(wins))
+    fits = find_outliers(_with_calendar(fits), kinds)
+    if reconsider and (rows := np.flatnonzero(fits.largest_outlier >= SHOCK_T)).size:
+        again = _after_a_shock(fits.take(rows), kinds)
+        if logged is None:
+            rival = _after_a_shock(find_outliers(rivals.take(rows), kinds), kinds)
+            margins = np.where(rival.logged, -_LOG_PREFERENCE, _LOG_PREFERENCE)
+            wins = _aicc_of_ordinary_values(rival) + margins < _aicc_of_ordinary_values(again)
+            again = again.put(wins, rival.take(wins))
+        fits = fits.put(rows, again)
+    return fits.refit(fits.terms, FINE)
