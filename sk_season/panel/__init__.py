@@ -17,19 +17,36 @@ from sk_season.panel._parallel import map_panel
 from sk_season.panel._timeline import has_dates, local_times, periods_with_closures, same_dates
 from sk_season.panel._wide import Wide, read_wide, rows_of, with_rows
 from sk_season.panel._windows import count_gaps, last_years_of
-from sk_season.panel.readers import as_panel, read_any, read_one, read_rows, width_of
+from sk_season.panel.readers import (
+    AGGREGATES,
+    TOTAL,
+    Heading,
+    aggregate_by_date,
+    as_familiar,
+    as_panel,
+    node_path,
+    read_any,
+    read_one,
+    read_rows,
+    width_of,
+)
 
 __all__ = [
+    "AGGREGATES",
     "ANNUAL",
     "MAX_GAP_SHARE",
     "MIN_CYCLES",
     "ROUNDING",
+    "TOTAL",
     "Block",
     "Grid",
+    "Heading",
     "Panel",
     "PanelStream",
     "Wide",
+    "aggregate_by_date",
     "alike",
+    "as_familiar",
     "as_panel",
     "count_gaps",
     "fill_gaps",
@@ -41,6 +58,7 @@ __all__ = [
     "local_times",
     "map_panel",
     "map_series",
+    "node_path",
     "on_schedule",
     "periods_with_closures",
     "read_any",

@@ -1,6 +1,7 @@
 """Spread work over a panel in tasks of bounded size, through joblib."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain, islice, pairwise
 from typing import Any
 
@@ -41,6 +42,19 @@ def _run(work: Callable[[Panel], Columns], rows: IntArray, task: Panel) -> tuple
     return rows, work(task)
 
 
+def _in_parallel(
+    work: Callable[[Panel], Columns], tasks: Iterator[tuple[IntArray, Panel]], n_jobs: int | None
+) -> Iterator[tuple[IntArray, Columns]]:
+    calls = (delayed(_run)(work, *task) for task in tasks)
+    # Tasks are used once, so memory-mapping them would only add disk traffic.
+    parallel = partial(Parallel, n_jobs, batch_size=1, max_nbytes=None)
+    try:
+        run = parallel(return_as="generator")
+    except ValueError:  # the backend, such as multiprocessing, returns results only at the end
+        run = parallel()
+    return iter(run(calls))
+
+
 def map_panel(
     work: Callable[[Panel], Columns],
     stream: PanelStream,
@@ -54,11 +68,9 @@ def map_panel(
     first_tasks = list(islice(tasks, 2))
     tasks = chain(first_tasks, tasks)
     if len(first_tasks) == 1 or effective_n_jobs(n_jobs) == 1:
-        results = (_run(work, *task) for task in tasks)
+        results: Iterator[tuple[IntArray, Columns]] = (_run(work, *task) for task in tasks)
     else:
-        # Tasks are used once, so memory-mapping them would only add disk traffic.
-        parallel = Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None)
-        results = parallel(delayed(_run)(work, *task) for task in tasks)
+        results = _in_parallel(work, tasks, n_jobs)
 
     outputs: Columns = ()
     for rows, parts in results:

@@ -1,18 +1,24 @@
-"""Series that are held one by one, or as the rows of an array."""
-
-from collections.abc import Sequence
-from typing import Any
+"""Series that are the rows of an array."""
 
 import numpy as np
 import pandas as pd
 
-from sk_season._typing import FloatArray
+from sk_season._typing import BoolArray
 from sk_season.panel._assemble import assemble
-from sk_season.panel._calendar import Times, as_times
-from sk_season.panel._panel import Panel, PanelStream, concatenate
+from sk_season.panel._calendar import as_times
+from sk_season.panel._panel import Panel, PanelStream
 from sk_season.panel._parallel import DATED_PIECE_SIZE, PIECE_SIZE, cut_by_size
-from sk_season.panel._values import as_floats, label_at
-from sk_season.panel.readers._dates import as_dates, refuse_unread_dates
+from sk_season.panel._values import as_floats
+
+# No series is shorter than three cycles of two values, so narrower tables cannot hold one per row.
+NARROWEST_ROW = 6
+# A narrow table with as many rows as three years have quarters has time down its rows.
+_SHORTEST_COLUMN = 12
+
+
+def is_too_narrow(shape: tuple[int, ...]) -> bool:
+    """Whether only the columns of a table, and not its rows, are long enough to be series."""
+    return len(shape) == 2 and 1 < shape[1] < NARROWEST_ROW and shape[0] >= _SHORTEST_COLUMN
 
 
 def read_array(array: np.ndarray) -> PanelStream:
@@ -32,74 +38,26 @@ def read_array(array: np.ndarray) -> PanelStream:
     return read_matrix(pd.RangeIndex(len(array)), array, None)
 
 
-def read_matrix(ids: pd.Index, matrix: np.ndarray, dates: pd.Index | None) -> PanelStream:
-    """Read rows of numbers whose columns share ``dates``."""
+def read_matrix(
+    ids: pd.Index, matrix: np.ndarray, axis: pd.Index | None, present: BoolArray | None = None
+) -> PanelStream:
+    """Read rows of numbers whose columns share an ``axis`` of dates or counted steps.
+
+    Where each series has dates of its own among them, ``present`` marks those.
+    """
     length = matrix.shape[1]
-    lengths = np.full(len(ids), length)
-    times = None if dates is None else as_times(dates)
+    lengths = np.full(len(ids), length) if present is None else present.sum(axis=1)
+    times = None if axis is None else as_times(axis)
 
     def read_piece(rows: slice) -> Panel:
-        values = as_floats(matrix[rows], str).ravel()
+        values = as_floats(matrix[rows], str)
         if times is None:
-            return assemble(ids[rows], values, lengths[rows], None)
-        repeated = times.take(np.tile(np.arange(length), rows.stop - rows.start))
-        return assemble(ids[rows], values, lengths[rows], repeated)
+            return assemble(ids[rows], values.ravel(), lengths[rows], None)
+        if present is None:
+            values, places = values.ravel(), np.tile(np.arange(length), len(values))
+        else:
+            values, places = values[present[rows]], present[rows].nonzero()[1]
+        return assemble(ids[rows], values, lengths[rows], times.take(places))
 
     size = PIECE_SIZE if times is None else DATED_PIECE_SIZE
     return PanelStream(ids, map(read_piece, cut_by_size(lengths, size)))
-
-
-def read_collection(ids: pd.Index, series: Sequence[Any]) -> PanelStream:
-    """Read series of any lengths, each with dates or without."""
-
-    def read_piece(rows: slice) -> Panel:
-        read = [_read_series(one, ids, row) for row, one in enumerate(series[rows], rows.start)]
-        dated = np.array([times is not None for _, times in read])
-        if dated.all() or not dated.any():
-            return _assemble_alike(read, ids[rows])
-        groups = np.flatnonzero(~dated), np.flatnonzero(dated)
-        parts = [_assemble_alike([read[row] for row in one], ids[rows][one]) for one in groups]
-        order = np.concatenate(groups)
-        return concatenate(parts, ids[rows][order])[np.argsort(order)]
-
-    lengths = np.array([length_of(one) for one in series], dtype=np.int64)
-    return PanelStream(ids, map(read_piece, cut_by_size(lengths, PIECE_SIZE)))
-
-
-def length_of(series: Any) -> int:
-    """The length of an item that may turn out not to be a series."""
-    try:
-        return len(series)
-    except TypeError:
-        return 1
-
-
-def _read_series(series: Any, ids: pd.Index, row: int) -> tuple[FloatArray, Times | None]:
-    if isinstance(series, pd.DataFrame) and series.shape[1] == 1:
-        series = series.iloc[:, 0]
-    values = as_floats(series, lambda _: label_at(ids, row))
-    if values.ndim != 1:
-        raise ValueError(
-            f"Series {label_at(ids, row)!r} has shape {values.shape}. Pass a 1-D array or a Series."
-        )
-    if not isinstance(series, pd.Series):
-        return values, None
-    if isinstance(series.index, pd.MultiIndex):
-        raise ValueError(
-            f"Series {label_at(ids, row)!r} has a MultiIndex. Keep only its dates, with droplevel."
-        )
-    if (dates := as_dates(series.index)) is None:
-        refuse_unread_dates(series.index)
-        return values, None
-    return values, as_times(dates)
-
-
-def _assemble_alike(read: list[tuple[FloatArray, Times | None]], ids: pd.Index) -> Panel:
-    """Assemble series that are all dated or all undated."""
-    dated = [times for _, times in read if times is not None]
-    times = None
-    if dated:
-        elapsed = np.concatenate([one.elapsed for one in dated])
-        times = Times(elapsed, np.concatenate([one.wall_clock for one in dated]), dated=True)
-    lengths = np.array([len(values) for values, _ in read])
-    return assemble(ids, np.concatenate([values for values, _ in read]), lengths, times)

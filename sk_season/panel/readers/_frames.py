@@ -1,14 +1,15 @@
 """Tell which way time runs in a DataFrame, and read it."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
 
-from sk_season.panel._panel import PanelStream, concatenate
+from sk_season.panel._panel import PanelStream
 from sk_season.panel._values import frame_values
-from sk_season.panel.readers._arrays import read_matrix
+from sk_season.panel.readers._arrays import NARROWEST_ROW, is_too_narrow, read_matrix
+from sk_season.panel.readers._by_column import ByColumn
 from sk_season.panel.readers._dates import (
     SAMPLE_SIZE,
     as_dates,
@@ -16,91 +17,113 @@ from sk_season.panel.readers._dates import (
     is_time_name,
     refuse_unread_dates,
 )
-from sk_season.panel.readers._long import read_long
+from sk_season.panel.readers._layout import Layout
+from sk_season.panel.readers._listed import Listed, find_listed, list_columns
+from sk_season.panel.readers._stacked import Field, Stacked, find_field
+from sk_season.panel.readers._steps import are_named_steps, as_time_axis
 
 LONG_COLUMNS = ("unique_id", "ds", "y")
-# No series is shorter than three cycles of two values, so narrower frames cannot hold one per row.
-_NARROWEST_ROW = 6
-# A narrow table with as many rows as three years have quarters has time down its rows.
-_SHORTEST_COLUMN = 12
+_LAG = re.compile(r"(.*[ _.-])?(lag[ _-]?\d+|t ?- ?\d+)", re.IGNORECASE)
+
+
+def find_layout(frame: pd.DataFrame) -> Layout | None:
+    """Where a frame has its ids, times and values; None if nothing in it marks time."""
+    if is_long(frame):
+        return find_long_layout(frame)
+    if list_columns(frame):
+        return find_listed(frame)
+    if (level := _time_level(frame)) is not None:
+        ids = [Field(other, True) for other in range(frame.index.nlevels) if other != level]
+        values = map(Field, range(frame.shape[1]))
+        return Stacked(frame, tuple(ids), Field(level, True), tuple(values))
+    if (dates := as_dates(frame.index)) is not None:
+        return ByColumn(frame, dates)
+    if (column := date_column(frame)) is None:
+        return None
+    if (dates := as_dates(as_labels(frame.iloc[:, column]))) is None:
+        raise ValueError(
+            f"The column {frame.columns[column]!r} begins with dates, but not every row has "
+            "one. Correct those rows or drop them."
+        )
+    return ByColumn(frame, dates, column)
+
+
+def is_long(frame: pd.DataFrame) -> bool:
+    """Whether the frame has the usual names of a long one."""
+    return {"unique_id", "ds"} <= {*frame.columns, frame.index.name}
+
+
+def find_long_layout(
+    frame: pd.DataFrame,
+    id_col: Hashable = None,
+    time_col: Hashable = None,
+    value_col: Hashable = None,
+) -> Stacked | Listed:
+    """The layout of a frame whose columns have these names, or else the usual ones."""
+    given = {"id_col": id_col, "time_col": time_col, "value_col": value_col}
+    names = [
+        usual if name is None else name
+        for name, usual in zip(given.values(), LONG_COLUMNS, strict=True)
+    ]
+    listed = list(frame.columns[list_columns(frame)])
+    if names[2] in listed or (listed and value_col is None and "y" not in frame.columns):
+        return find_listed(frame, id_col, time_col, value_col)
+    ids, times, values = (find_field(frame, *pair) for pair in zip(given, names, strict=True))
+    return Stacked(frame, (ids,), times, (values,))
 
 
 def read_frame(frame: pd.DataFrame) -> PanelStream:
     """Read a frame of any layout."""
-    if {"unique_id", "ds"} <= {*frame.columns, frame.index.name}:
-        return read_long_columns(frame, LONG_COLUMNS)
-    if (level := _time_level(frame)) is not None:
-        return _read_multiindex(frame, level)
-    dates = as_dates(frame.index)
-    if dates is None and (column := _date_column(frame)) is not None:
-        if (dates := as_dates(as_labels(frame.iloc[:, column]))) is None:
-            raise ValueError(
-                f"The column {frame.columns[column]!r} begins with dates, but not every row has "
-                "one. Correct those rows or drop them."
-            )
-        frame = frame.iloc[:, np.arange(frame.shape[1]) != column]
-    if dates is None:
-        _refuse_unread_time(frame)
-        if frame.shape[1] > 1:
-            return read_frame_rows(frame)
-    elif not frame.shape[1]:
-        raise ValueError("The frame has dates but no values. Add a column for each series.")
-    elif frame.shape[1] > 1 and (repeats := dates[dates.duplicated() & dates.notna()]).size:
-        raise ValueError(
-            f"The frame has a duplicate date: {str(repeats[0]).removesuffix(' 00:00:00')}. Keep "
-            "one row per date or, for a long frame, pass "
-            "as_panel(data, id_col=, time_col=, value_col=)."
-        )
-    return read_matrix(frame.columns, frame_values(frame, frame.columns, axis=1).T, dates)
+    if (layout := find_layout(frame)) is not None:
+        return layout.stream()
+    if frame.shape[1] == 1 or are_named_steps(frame.index):
+        return ByColumn(frame, as_time_axis(frame.index)).stream()
+    frame = with_ids_as_index(frame)
+    _refuse_unread_time(frame)
+    return _read_by_row(frame)
 
 
 def read_frame_rows(frame: pd.DataFrame) -> PanelStream:
     """Read a frame that has one series per row. Its columns may be dates."""
-    if has_time_down_rows(frame):
-        raise ValueError(
-            "X has dates down its rows, but this estimator takes one series per row. "
-            "Pass sk_season.as_panel(X)."
-        )
-    refuse_unread_dates(frame.index)
-    labels = frame.columns.get_level_values(-1)
-    if (dates := as_dates(labels)) is None:
-        refuse_unread_dates(labels)
-    return read_matrix(frame.index, frame_values(frame, frame.index, axis=0), dates)
-
-
-def has_time_down_rows(frame: pd.DataFrame) -> bool:
-    return (
-        as_dates(frame.index) is not None
-        or _time_level(frame) is not None
-        or {"unique_id", "ds"} <= set(frame.columns)
-        or _date_column(frame) is not None
+    layout = find_layout(frame)
+    if isinstance(layout, Listed):
+        return layout.stream()
+    if layout is None:
+        return _read_by_row(with_ids_as_index(frame))
+    if isinstance(layout, ByColumn) and _are_lags(layout.series().columns):
+        return _read_by_row(layout.series().set_axis(layout.axis))
+    window = " If each row is a window of one series, pass its values, as X.to_numpy()."
+    raise ValueError(
+        "X has dates down its rows, but this estimator takes one series per row. Pass "
+        f"sk_season.as_panel(X).{window * isinstance(layout, ByColumn)}"
     )
 
 
-def read_long_columns(frame: pd.DataFrame, names: Sequence[Hashable]) -> PanelStream:
-    """Read a long frame whose ids, times and values are columns or levels of the index."""
-    columns = []
-    for role, name in zip(("id_col", "time_col", "value_col"), names, strict=True):
-        if not isinstance(name, Hashable):
-            raise TypeError(
-                f"{role} must name one column; got {name!r}. For several columns of ids or of "
-                "values, pass data.set_index([*id_cols, time_col])[value_cols]."
-            )
-        if list(frame.columns).count(name) == 1:
-            columns.append(frame[name])
-        elif name not in frame.columns and name in frame.index.names:
-            columns.append(pd.Series(frame.index.get_level_values(name), copy=False))
-        else:
-            wide = " A frame without ids needs only its dates as the index." * (role == "id_col")
-            raise ValueError(
-                f"A long frame needs exactly one column {name!r}; found {list(frame.columns)}. "
-                f"Name the right one with as_panel(data, {role}=...).{wide}"
-            )
-    keys, labels, values = columns
-    return read_long(keys, labels, values)
+def _read_by_row(frame: pd.DataFrame) -> PanelStream:
+    refuse_unread_dates(frame.index)
+    axis = as_time_axis(frame.columns.get_level_values(-1))
+    return read_matrix(frame.index, frame_values(frame, frame.index, axis=0), axis)
 
 
-def _date_column(frame: pd.DataFrame) -> int | None:
+def _are_lags(columns: pd.Index) -> bool:
+    """Whether the columns are lags of a series, so that each row is a window of it."""
+    return 2 * sum(bool(_LAG.fullmatch(str(name))) for name in columns) > max(len(columns), 2)
+
+
+def with_ids_as_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Take a first column of distinct names, before numbered or dated ones, for the series' ids."""
+    if frame.shape[1] <= NARROWEST_ROW or frame.index.dtype.kind not in "iu":
+        return frame
+    first, *steps = (bool(re.search(r"\d", str(name))) for name in frame.columns)
+    ids = frame.iloc[:, 0]
+    is_named = ids.dtype.kind in "OU" or ids.name in ("id", "unique_id")
+    if first or not all(steps) or not is_named or not ids.is_unique or is_time_name(ids.name):
+        return frame
+    return frame.iloc[:, 1:].set_axis(as_labels(ids))
+
+
+def date_column(frame: pd.DataFrame) -> int | None:
+    """The position of the first column that begins with dates."""
     for number, (name, dtype) in enumerate(frame.dtypes.items()):
         may_hold_dates = dtype.kind not in "biufm" or is_time_name(name)
         if may_hold_dates and as_dates(as_labels(frame.iloc[:SAMPLE_SIZE, number])) is not None:
@@ -126,7 +149,7 @@ def _time_level(frame: pd.DataFrame) -> int | None:
         if as_dates(levels[number]) is not None:
             return number
         refuse_unread_dates(levels[number])
-    is_narrow = frame.shape[1] < _NARROWEST_ROW
+    is_narrow = frame.shape[1] < NARROWEST_ROW
     if is_time_name(levels[-1].name) or (levels[-1].dtype.kind in "iu" and is_narrow):
         return len(levels) - 1
     return None
@@ -159,11 +182,6 @@ def _refuse_unread_time(frame: pd.DataFrame) -> None:
         )
 
 
-def is_too_narrow(shape: tuple[int, ...]) -> bool:
-    """Whether only the columns of a table, and not its rows, are long enough to be series."""
-    return len(shape) == 2 and 1 < shape[1] < _NARROWEST_ROW and shape[0] >= _SHORTEST_COLUMN
-
-
 def _could_be_years(index: pd.Index) -> bool:
     steps = np.diff(index.to_numpy(dtype=float, na_value=np.nan))
     return bool(index.min() >= 1600 and index.max() <= 2200 and np.all(abs(steps) <= 1))
@@ -175,34 +193,3 @@ def _are_years_and_seasons(outer: pd.Index, inner: pd.Index) -> bool:
         return False
     are_seasons = len(inner) in (4, 12, 52, 53) and (inner.min(), inner.max()) == (1, len(inner))
     return are_seasons and _could_be_years(outer.sort_values())
-
-
-def _read_multiindex(frame: pd.DataFrame, time_level: int) -> PanelStream:
-    index = frame.index
-    others = [number for number in range(index.nlevels) if number != time_level]
-    if any((index.codes[number] < 0).any() for number in others):
-        raise ValueError("A row of the MultiIndex has no series id. Name it or drop it.")
-    levels = [index.levels[number] for number in others]
-    shape = [max(len(level), 1) for level in levels]
-    codes = [index.codes[number] for number in others]
-    keys = pd.Series(np.ravel_multi_index(codes, shape) if len(codes) > 1 else codes[0], copy=False)
-    times = pd.Categorical.from_codes(index.codes[time_level], index.levels[time_level])
-    labels = pd.Series(times, name=index.names[time_level], copy=False)
-
-    def name_series(keys: pd.Index) -> pd.Index:
-        names = [level.name for level in levels]
-        ids = pd.MultiIndex(levels, np.unravel_index(keys.to_numpy(), shape), names=names)
-        return ids if ids.nlevels > 1 else ids.get_level_values(0)
-
-    streams = [read_long(keys, labels, column, name_series) for _, column in frame.items()]
-    if len(streams) == 1:
-        return streams[0]
-    if not streams:
-        raise ValueError("The frame has dates but no values. Add a column of values.")
-    names = pd.concat([stream.ids.to_frame(index=False) for stream in streams], ignore_index=True)
-    variables = frame.columns.to_flat_index().repeat(len(streams[0].ids))
-    ids = pd.MultiIndex.from_arrays(
-        [*(column for _, column in names.items()), variables],
-        names=[*streams[0].ids.names, frame.columns.name],
-    )
-    return PanelStream(ids, iter([concatenate([stream.collect() for stream in streams], ids)]))

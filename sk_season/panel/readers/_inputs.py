@@ -1,25 +1,24 @@
-"""Recognise the layouts that users hold their series in."""
+"""The entry points: from any input to series."""
 
-from collections.abc import Hashable, Iterator, Mapping, Set, ValuesView
-from os import PathLike
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
 from sk_season._validation import check_integer
 from sk_season.panel._panel import Panel, PanelStream, with_periods
-from sk_season.panel.readers._arrays import length_of, read_array, read_collection
+from sk_season.panel.readers._arrays import is_too_narrow, read_array
+from sk_season.panel.readers._collections import ids_of, length_of, read_collection
+from sk_season.panel.readers._familiar import as_familiar, holds_series
 from sk_season.panel.readers._frames import (
     LONG_COLUMNS,
-    is_too_narrow,
+    find_long_layout,
     read_frame,
     read_frame_rows,
-    read_long_columns,
 )
-
-_SERIES_TYPES = (np.ndarray, pd.Series, pd.DataFrame, list, tuple, range)
+from sk_season.panel.readers._listed import find_listed, list_columns
+from sk_season.panel.readers._transactions import check_aggregation, read_transactions
 
 
 def as_panel(
@@ -29,6 +28,8 @@ def as_panel(
     id_col: Hashable = None,
     time_col: Hashable = None,
     value_col: Hashable = None,
+    aggregate: str | None = None,
+    frequency: str | None = None,
 ) -> Panel:
     """Convert series in any usual layout to one series per row, for scikit-learn.
 
@@ -38,13 +39,21 @@ def as_panel(
         One of: a single series; a list or dict of series; a wide frame, with dates down the index
         or in one column; a long frame; a frame with a MultiIndex that has a level of time, as in
         sktime; an array or undated frame with one series per row, padded with NaN at either end;
-        an array of shape (n_series, 1, n_time).
+        an array of shape (n_series, 1, n_time); a column of lists. Frames may be of pandas,
+        Polars, Arrow or Dask.
     period : int, optional
         Values per cycle. By default each series' dates decide: 2, 4 and 12 for half-years,
         quarters and months, 52 for weeks, 7 for days, 5 for business days, and a day's worth
         below that.
     id_col, time_col, value_col : column labels, optional
         The columns of a long frame, if they are not ``unique_id``, ``ds`` and ``y``.
+    aggregate : {"sum", "mean", "count"}, optional
+        How to make one value of the many rows that transactions have per date. Every series
+        then spans the whole table, and an absent date is 0 in a sum or a count. Ids are optional,
+        and so are values for a count.
+    frequency : str, optional
+        The periods to aggregate to: "annual", "half-yearly", "quarterly", "monthly", "weekly",
+        "daily" or "hourly". By default the dates' own spacing, or days if they have none.
 
     Returns
     -------
@@ -60,15 +69,21 @@ def as_panel(
     Panel(2 series, lengths 48 to 48, periods [12])
     """
     check_integer("period", period, 2, optional=True)
+    check_aggregation(aggregate, frequency)
     given = (id_col, time_col, value_col)
-    if all(name is None for name in given):
+    if aggregate is None and all(name is None for name in given):
         return with_periods(data if isinstance(data, Panel) else read_any(data).collect(), period)
-    frame = _familiar(data)
-    if not isinstance(frame, pd.DataFrame):
-        raise TypeError(f"Column names need a DataFrame; got {type(data).__name__}.")
     pairs = zip(given, LONG_COLUMNS, strict=True)
     names = [usual if name is None else name for name, usual in pairs]
-    return with_periods(read_long_columns(frame, names).collect(), period)
+    frame = as_familiar(data, [name for name in names if isinstance(name, Hashable)])
+    if aggregate is not None and isinstance(frame, pd.Series):
+        frame = frame.to_frame()
+    if not isinstance(frame, pd.DataFrame):
+        needing = "Column names need" if aggregate is None else "aggregate needs"
+        raise TypeError(f"{needing} a DataFrame; got {type(data).__name__}.")
+    if aggregate is None:
+        return with_periods(find_long_layout(frame, *given).stream().collect(), period)
+    return with_periods(read_transactions(frame, aggregate, frequency, *given).collect(), period)
 
 
 def read_one(y: Any, period: int | None = None) -> Panel:
@@ -81,8 +96,8 @@ def read_one(y: Any, period: int | None = None) -> Panel:
 
 def read_any(data: Any) -> PanelStream:
     """Read anything that `as_panel` takes."""
-    data = _familiar(data)
-    if isinstance(data, Panel | Mapping) or _holds_series(data):
+    data = _unnested(as_familiar(data, LONG_COLUMNS))
+    if isinstance(data, Panel | Mapping) or holds_series(data):
         return read_rows(data)
     if isinstance(data, pd.Series) and isinstance(data.index, pd.MultiIndex):
         data = data.to_frame()
@@ -105,13 +120,13 @@ def read_any(data: Any) -> PanelStream:
 
 def read_rows(X: Any) -> PanelStream:
     """Read an input that has one series per row, as scikit-learn's splitters assume."""
-    X = _familiar(X)
+    X = _unnested(as_familiar(X))
     if isinstance(X, Panel):
         return PanelStream(X.ids, iter([X]))
     if isinstance(X, Mapping):
         return read_collection(pd.Index(list(X)), list(X.values()))
-    if _holds_series(X):
-        return read_collection(_ids_of(X), list(X))
+    if holds_series(X):
+        return read_collection(ids_of(X), list(X))
     if isinstance(X, pd.DataFrame):
         return read_frame_rows(X)
     if isinstance(X, pd.Series):
@@ -124,50 +139,15 @@ def read_rows(X: Any) -> PanelStream:
 
 def width_of(X: Any) -> int:
     """The number of columns of what `read_rows` takes, or the length of its longest series."""
-    X = _familiar(X)
-    if isinstance(X, Mapping) or _holds_series(X):
+    X = _unnested(as_familiar(X))
+    if isinstance(X, Mapping) or holds_series(X):
         return max(map(length_of, X.values() if isinstance(X, Mapping) else X), default=0)
+    if isinstance(X, pd.DataFrame) and list_columns(X):
+        return int(find_listed(X).lengths.max(initial=0))
     return X.shape[-1]
 
 
-def _familiar(data: Any) -> Any:
-    """The data as a Panel, a mapping, a list, a tuple, an array or a pandas object."""
-    if isinstance(data, str | bytes | PathLike):
-        raise TypeError("Expected series of numbers; got a path or text. read_series reads files.")
-    if hasattr(data, "toarray"):
-        raise TypeError("Expected series of numbers; got a sparse matrix. Pass X.toarray().")
-    if data is None or isinstance(data, Set):
-        raise TypeError(f"Expected series of numbers in order; got {type(data).__name__}.")
-    if isinstance(data, Iterator):
-        raise TypeError("An iterator can be read only once. Pass list(data).")
-    if isinstance(data, DataFrameGroupBy | SeriesGroupBy):
-        raise TypeError(
-            "Expected series; got a groupby. Aggregate it, or pass the long frame itself as "
-            "as_panel(data, id_col=, time_col=, value_col=)."
-        )
-    if isinstance(data, pd.DataFrame):
-        # sktime's nested frames keep a whole series in each cell.
-        is_nested = data.shape[1] == 1 and _holds_series(data.iloc[:, 0])
-        return data.iloc[:, 0] if is_nested else data
-    if isinstance(data, Panel | Mapping | list | tuple | pd.Series | np.ma.MaskedArray):
-        return data
-    if isinstance(data, ValuesView):
-        return list(data)
-    # As an array, a frame of Polars, Arrow or xarray would lose its dates or count them as values.
-    return _familiar(data.to_pandas()) if hasattr(type(data), "to_pandas") else np.asarray(data)
-
-
-def _holds_series(items: Any) -> bool:
-    is_object_vector = getattr(items, "ndim", None) == 1 and items.dtype == object
-    if not (isinstance(items, list | tuple) or is_object_vector) or not len(items):
-        return False
-    return isinstance(next(iter(items)), _SERIES_TYPES)
-
-
-def _ids_of(series: Any) -> pd.Index:
-    if isinstance(series, pd.Series):
-        return series.index
-    names = [one.name if isinstance(one, pd.Series) else None for one in series]
-    if any(name is None for name in names) or len(set(names)) < len(names):
-        return pd.RangeIndex(len(names))
-    return pd.Index(names)
+def _unnested(data: Any) -> Any:
+    """sktime's nested frames keep a whole series in each cell."""
+    is_nested = isinstance(data, pd.DataFrame) and data.shape[1] == 1
+    return data.iloc[:, 0] if is_nested and holds_series(data.iloc[:, 0]) else data

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sk_season._typing import BoolArray, IntArray
 from sk_season.panel._assemble import assemble
-from sk_season.panel._calendar import Times, as_times
+from sk_season.panel._calendar import as_times
 from sk_season.panel._panel import Panel, PanelStream
 from sk_season.panel._parallel import DATED_PIECE_SIZE, cut_by_size
 from sk_season.panel._values import as_floats, label_at
@@ -128,7 +128,7 @@ def read_long(
         heads, lengths = _runs(keys)
         numbers = np.repeat(heads.array.factorize()[0], lengths)
         floats = as_floats(values, lambda position: label_at(ids, numbers[position]))
-        times = _read_time_column(as_labels(labels))
+        times = as_times(read_time_column(labels))
         if len(heads) > len(ids):
             # NumPy sorts small integers in linear time.
             order = np.argsort(numbers.astype(np.min_scalar_type(len(ids))), kind="stable")
@@ -138,15 +138,17 @@ def read_long(
     return PanelStream(all_ids, map(read_piece, finder.pieces()))
 
 
-def _read_time_column(labels: pd.Index) -> Times:
+def read_time_column(column: pd.Series) -> pd.Index:
+    """The dates, or the whole numbers of steps, that a column holds."""
+    labels = as_labels(column)
     dates = as_dates(labels)
     if dates is None and are_whole_numbers(labels):
         dates = numbers_as_dates(labels)
-        return as_times(labels if dates is None else dates)
+        return labels.astype(np.int64) if dates is None else dates
     if dates is None:
         example = label_at(labels, int(labels.isna().argmax()))
         raise ValueError(
             f"The time column {labels.name!r} holds values such as {example!r}. Pass dates "
             "(pandas.to_datetime converts text) or whole numbers of steps, in every row."
         )
-    return as_times(dates)
+    return dates

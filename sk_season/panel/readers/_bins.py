@@ -1,0 +1,86 @@
+"""Sort dates into even periods, for aggregation."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sk_season._typing import IntArray
+from sk_season.panel._calendar import as_times
+
+_HOUR = 3_600_000_000  # microseconds
+_DAY = 24 * _HOUR
+_MONTHS = {"annual": 12, "half-yearly": 6, "quarterly": 3, "monthly": 1}
+_LENGTHS = {"weekly": 7 * _DAY, "daily": _DAY, "hourly": _HOUR}
+FREQUENCIES = (*_MONTHS, *_LENGTHS)
+_FIRST_MONDAY = 4 * _DAY
+# Times that share only a finer step than this show the clock's resolution, and no schedule.
+_FINEST_SCHEDULE = _HOUR // 12
+
+
+class Months(NamedTuple):
+    """Periods of ``size`` months, one of which begins ``origin`` months after January 1970."""
+
+    size: int
+    origin: int = 0
+    # Each period is dated this long after its start.
+    delay: int = 0
+
+    def numbers(self, dates: pd.Index) -> IntArray:
+        return (_months(as_times(dates).wall_clock) - self.origin) // self.size
+
+    def dates(self, numbers: IntArray) -> pd.DatetimeIndex:
+        starts = (numbers * self.size + self.origin).astype("M8[M]").astype("M8[us]")
+        return pd.DatetimeIndex(starts + np.timedelta64(self.delay, "us"))
+
+
+class Spans(NamedTuple):
+    """Periods of ``size`` microseconds from ``origin``: local time, or elapsed in a ``zone``."""
+
+    size: int
+    origin: int = 0
+    zone: object = None
+
+    def numbers(self, dates: pd.Index) -> IntArray:
+        times = as_times(dates)
+        return ((times.elapsed if self.zone else times.wall_clock) - self.origin) // self.size
+
+    def dates(self, numbers: IntArray) -> pd.DatetimeIndex:
+        starts = pd.DatetimeIndex((numbers * self.size + self.origin).view("M8[us]"))
+        return starts.tz_localize("UTC").tz_convert(self.zone) if self.zone else starts
+
+
+def choose_bins(dates: pd.Index, frequency: str | None) -> Months | Spans:
+    """The periods of a frequency. Without one, the dates' own spacing, or else days."""
+    zone = getattr(dates, "tz", None)
+    if frequency is None:
+        return _own_spacing(dates.unique().sort_values(), zone)
+    if frequency in _MONTHS:
+        return Months(_MONTHS[frequency])
+    if frequency != "hourly":
+        return Spans(_LENGTHS[frequency], _FIRST_MONDAY)
+    first = as_times(dates[:1])
+    return Spans(_HOUR, int(first.elapsed[0] - first.wall_clock[0]), zone)
+
+
+def _months(ticks: IntArray) -> IntArray:
+    return ticks.view("M8[us]").astype("M8[M]").view(np.int64)
+
+
+def _own_spacing(distinct: pd.Index, zone: object) -> Months | Spans:
+    times = as_times(distinct)
+    if len(distinct) < 2:
+        return Spans(_DAY)
+    months, steps = _months(times.wall_clock), np.diff(times.wall_clock)
+    if np.diff(months).min() > 0 and (len(steps) < 3 or np.any(steps % (7 * _DAY))):
+        delays = times.wall_clock - months.view("M8[M]").astype("M8[us]").view(np.int64)
+        # Only a day that every month has can date them all.
+        delay = delays[0] if np.ptp(delays) == 0 and delays[0] < 28 * _DAY else 0
+        return Months(int(np.gcd.reduce(np.diff(months))), int(months[0]), int(delay))
+    if (days := int(np.gcd.reduce(steps))) and days % _DAY == 0:
+        return Spans(days, int(times.wall_clock[0]))
+    step = int(np.gcd.reduce(np.diff(times.elapsed)))
+    is_daily = np.diff(times.wall_clock // _DAY).min() > 0
+    if step < _FINEST_SCHEDULE or is_daily:
+        return Spans(_DAY)
+    return Spans(step, int(times.elapsed[0]), zone)

@@ -1,0 +1,91 @@
+"""Bring whatever a user passes into one of a few known containers, or refuse it by name."""
+
+from array import array
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Set, ValuesView
+from numbers import Number
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.extensions import ExtensionArray
+from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
+
+from sk_season.panel._panel import Panel
+from sk_season.panel.readers._foreign import is_list_type, load, to_pandas
+
+_KNOWN = (Panel, dict, list, tuple, np.ma.MaskedArray, pd.Series, pd.DataFrame)
+_PLAIN = (np.ndarray, np.generic, Number, range, array, memoryview, pd.Index, ExtensionArray)
+# An array with one of these has dates or names, which its values alone would lose.
+_LABELS = ("index", "columns", "coords", "dims", "time_index", "times", "dates", "schema")
+
+
+def as_familiar(data: Any, wanted: Sequence[Hashable] = ()) -> Any:
+    """The data as a Panel, a mapping, a list, a tuple, an array or a pandas object.
+
+    A lazy frame is run; if it has all the ``wanted`` columns, the others may be left out.
+    """
+    if isinstance(data, pd.Series) and holds_arrow_lists(data):
+        return data.to_frame()
+    if isinstance(data, _KNOWN) and not hasattr(type(data), "toarray"):
+        return data
+    if isinstance(data, _PLAIN):
+        return np.asarray(data)
+    _refuse_common_mistakes(data)
+    loaded = load(data, wanted)
+    converted = loaded if isinstance(loaded, _KNOWN) else to_pandas(loaded)
+    if converted is not None:
+        return as_familiar(converted)
+    if isinstance(data, Mapping):
+        return data
+    if isinstance(data, ValuesView | Sequence):
+        return list(data)
+    if _is_bare_array(data):
+        return np.asarray(data)
+    kind = type(data)
+    raise TypeError(
+        f"Cannot read a {kind.__module__.partition('.')[0]}.{kind.__name__}: its dates and names "
+        "would be lost. Convert it to pandas, Polars or Arrow, or pass its values as a NumPy array."
+    )
+
+
+def holds_arrow_lists(column: pd.Series) -> bool:
+    return isinstance(column.dtype, pd.ArrowDtype) and is_list_type(column.dtype.pyarrow_dtype)
+
+
+def _refuse_common_mistakes(data: Any) -> None:
+    if isinstance(data, str | bytes | PathLike):
+        raise TypeError("Expected series of numbers; got a path or text. read_series reads files.")
+    if hasattr(data, "toarray"):
+        raise TypeError("Expected series of numbers; got a sparse matrix. Pass X.toarray().")
+    if data is None or isinstance(data, Set):
+        raise TypeError(f"Expected series of numbers in order; got {type(data).__name__}.")
+    if isinstance(data, Iterator):
+        raise TypeError("An iterator can be read only once. Pass list(data).")
+    if isinstance(data, DataFrameGroupBy | SeriesGroupBy):
+        raise TypeError(
+            "Expected series; got a groupby. Aggregate it, or pass the long frame itself as "
+            "as_panel(data, id_col=, time_col=, value_col=)."
+        )
+
+
+def _is_bare_array(data: Any) -> bool:
+    """Whether an object declares itself an array, as in Dask, PyTorch or HDF5, and no more."""
+    is_typed = hasattr(data, "dtype") and hasattr(data, "shape")
+    is_array = hasattr(data, "__array__") and (is_typed or hasattr(data, "__array_function__"))
+    return is_array and not any(hasattr(data, name) for name in _LABELS)
+
+
+def is_missing(item: Any) -> bool:
+    """Whether an item stands for a series that is not there."""
+    return item is None or item is pd.NA or (isinstance(item, float) and np.isnan(item))
+
+
+def holds_series(items: Any) -> bool:
+    """Whether a list or a vector of objects has a whole series in each place."""
+    is_object_vector = getattr(items, "ndim", None) == 1 and items.dtype == object
+    if not (isinstance(items, list | tuple) or is_object_vector):
+        return False
+    first = next((item for item in items if not is_missing(item)), None)
+    is_sized = hasattr(first, "__len__") and getattr(first, "ndim", 1) != 0
+    return is_sized and not isinstance(first, str | bytes | Mapping | Set)

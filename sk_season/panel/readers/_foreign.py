@@ -1,0 +1,123 @@
+"""Frames of other libraries, such as Polars and Arrow: to pandas and back, through narwhals."""
+
+import sys
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import narwhals as nw
+import pandas as pd
+import pyarrow as pa
+
+# A Dask frame above this size is taken to be in Dask because it does not fit in memory.
+_MOST_DASK_BYTES = 2**30
+
+
+def is_dask_frame(data: Any) -> bool:
+    """Whether this is a Dask DataFrame or Series. Dask is not imported to find out."""
+    module = sys.modules.get("dask.dataframe")
+    return module is not None and isinstance(data, module.DataFrame | module.Series)
+
+
+def is_list_type(kind: pa.DataType) -> bool:
+    return isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
+
+
+def load(data: Any, wanted: Sequence[Hashable] = ()) -> Any:
+    """Run a lazy frame, and return any other object as it is.
+
+    Of a lazy frame that has all the ``wanted`` columns, only those are loaded.
+    """
+    if isinstance(data, pd.DataFrame):
+        return data
+    if is_dask_frame(data):
+        is_long = wanted and set(wanted) <= set(getattr(data, "columns", ()))
+        return _load_dask(data[list(wanted)] if is_long else data)
+    frame = nw.from_native(data, pass_through=True)
+    if not isinstance(frame, nw.LazyFrame):
+        return data
+    if wanted and set(wanted) <= set(frame.collect_schema().names()):
+        frame = frame.select(*map(str, wanted))
+    return frame.collect().to_native()
+
+
+def _load_dask(data: Any) -> Any:
+    first = data.partitions[0].compute()
+    if data.npartitions == 1:
+        return first
+    size = pd.DataFrame(first).memory_usage(deep=True).sum() * data.npartitions
+    if size > _MOST_DASK_BYTES:
+        raise TypeError(
+            f"This Dask {type(data).__name__} holds about {size / 2**30:.0f} GB. Only detect, "
+            "find_seasons and season_length work partition by partition, on a long frame with the "
+            "columns unique_id, ds and y. Rename or melt it, or load it with compute()."
+        )
+    return data.compute()
+
+
+def to_pandas(data: Any) -> Any:
+    """A table or a column of another library as pandas; None if it is neither."""
+    if isinstance(data, pa.Array | pa.ChunkedArray | pa.RecordBatch):
+        return _from_arrow(data)
+    found = nw.from_native(data, pass_through=True, allow_series=True)
+    if isinstance(found, nw.DataFrame | nw.Series) and not found.implementation.is_pandas_like():
+        converted = _from_arrow(found.to_arrow())
+        return converted.rename(found.name or None) if isinstance(found, nw.Series) else converted
+    if hasattr(type(data), "to_pandas"):
+        return data.to_pandas()
+    return found.to_pandas() if isinstance(found, nw.DataFrame | nw.Series) else None
+
+
+def _from_arrow(data: Any) -> Any:
+    # Lists and dates stay in arrays: as Python objects they would be read one at a time.
+    return data.to_pandas(
+        date_as_object=False,
+        types_mapper=lambda kind: pd.ArrowDtype(kind) if is_list_type(kind) else None,
+    )
+
+
+def is_arrow_based(data: Any) -> bool:
+    """Whether this is a table that has no index, as in Polars and Arrow."""
+    found = nw.from_native(data, pass_through=True)
+    return isinstance(found, nw.DataFrame) and not found.implementation.is_pandas_like()
+
+
+def with_own_types(table: Any) -> pd.DataFrame:
+    """A Polars or Arrow table as pandas, in types that `like_table` turns back without loss."""
+    return nw.from_native(table).to_arrow().to_pandas(types_mapper=pd.ArrowDtype)
+
+
+def like_table(frame: pd.DataFrame, table: Any) -> Any:
+    """The frame as a table of the same library as ``table``."""
+    backend = nw.get_native_namespace(nw.from_native(table))
+    return nw.from_arrow(_to_arrow(frame, table), backend=backend).to_native()
+
+
+def to_polars(frame: pd.DataFrame, source: Any) -> Any:
+    """The frame in Polars. ``source`` is what it was made from."""
+    return nw.from_arrow(_to_arrow(frame, source), backend="polars").to_native()
+
+
+def _to_arrow(frame: pd.DataFrame, source: Any) -> pa.Table:
+    """The columns of a frame. Its index is dropped, and NaN becomes null."""
+    arrays = [_as_arrow_column(column) for _, column in frame.items()]
+    fields = [pa.field(str(name), array.type) for name, array in zip(frame, arrays, strict=True)]
+    if is_arrow_based(source):
+        # A field's metadata holds what Arrow has no type for, such as Polars' Enum.
+        known = {field.name: field for field in nw.from_native(source).head(0).to_arrow().schema}
+        fields = [_same_field(field, known.get(field.name)) for field in fields]
+    return pa.Table.from_arrays(arrays, schema=pa.schema(fields))
+
+
+def _same_field(field: pa.Field, known: pa.Field | None) -> pa.Field:
+    if known is None or known.type != field.type or not known.metadata:
+        return field
+    return field.with_metadata(known.metadata)
+
+
+def _as_arrow_column(column: pd.Series) -> pa.Array:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.to_timestamp()
+    try:
+        return pa.array(column, from_pandas=True)
+    except (pa.ArrowInvalid, pa.ArrowTypeError):  # numbered series beside their "total"
+        return pa.array(column.map(str, na_action="ignore"), from_pandas=True)

@@ -1,0 +1,122 @@
+"""What was passed to an estimator that returns series, and how results go back into it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.utils import check_array
+
+from sk_season._typing import FloatArray
+from sk_season.panel._panel import Panel
+from sk_season.panel._values import label_at
+from sk_season.panel.readers._by_column import ByColumn
+from sk_season.panel.readers._dates import as_dates, is_time_name
+from sk_season.panel.readers._familiar import as_familiar, holds_series
+from sk_season.panel.readers._foreign import (
+    is_arrow_based,
+    like_table,
+    load,
+    to_polars,
+    with_own_types,
+)
+from sk_season.panel.readers._frames import find_layout, with_ids_as_index
+from sk_season.panel.readers._layout import Heading, Layout
+from sk_season.panel.readers._steps import as_time_axis
+
+_NOT_A_TABLE = (
+    "Expected a frame with one column per series and the dates as the index, or a long frame with "
+    "the columns unique_id, ds and y. Use set_index on a column of dates, or pivot or unstack a "
+    "long frame."
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """The caller's data with its layout."""
+
+    data: Any
+    layout: Layout
+    # Whether the data names its series, and whether results are to be a bare array by default.
+    is_labelled: bool
+    as_array: bool
+    # What set_output asks for, and the names that scikit-learn then gives the series.
+    output: str = "default"
+    feature_names: Sequence[str] = ()
+
+    def write(
+        self, values: FloatArray, index: pd.Index, ids: pd.Index, *, same_series: bool
+    ) -> Any:
+        """Rows like those of the layout's table, in the container that is due."""
+        heading = self.layout.heading
+        if self.output == "default" and self.as_array:
+            return values.T
+        if self.output != "default" and not heading.stacked:
+            ids = pd.Index(self.feature_names if same_series else list(map(str, ids)))
+            if self.output == "pandas":
+                return pd.DataFrame(values.T, index, ids)
+        is_foreign = is_arrow_based(self.data) and self.output != "pandas"
+        frame = with_own_types(self.data) if is_foreign else self.layout.frame
+        result = self.layout.write(frame, values, ids)
+        if self.output == "polars":
+            return to_polars(_levels_as_columns(result, heading), self.data)
+        if is_foreign:
+            return like_table(_levels_as_columns(result, heading), self.data)
+        is_one_column = result.shape[1] == 1 and (same_series or heading.stacked)
+        if self.output == "default" and isinstance(self.data, pd.Series) and is_one_column:
+            return result.iloc[:, 0].rename(self.data.name)
+        return result
+
+
+def _levels_as_columns(frame: pd.DataFrame, heading: Heading) -> pd.DataFrame:
+    return frame.reset_index(names=list(heading.levels)) if heading.levels else frame
+
+
+def read_source(X: Any, *, allow_1d: bool = False) -> Source:
+    """Find the layout of a table whose time runs down its rows."""
+    if type(X) in (Panel, dict) or isinstance(X, str | PathLike):
+        # Not subclasses of dict: one is a sparse matrix, for which check_array has the message.
+        raise TypeError(f"Expected a frame with dates down its index; got a {type(X).__name__}.")
+    loaded = load(X)
+    data = X if hasattr(type(X), "toarray") else as_familiar(loaded)
+    is_labelled = isinstance(data, pd.DataFrame | pd.Series)
+    if not is_labelled:
+        data = _as_frame(data, allow_1d)
+    frame = data.to_frame() if isinstance(data, pd.Series) else data
+    if frame.empty:
+        raise ValueError(f"Found no values: the frame has shape {frame.shape}.")
+    if frame.columns.has_duplicates:
+        name = label_at(frame.columns, int(frame.columns.duplicated().argmax()))
+        raise ValueError(f"Two columns are named {name!r}. Give each series its own name.")
+    layout = find_layout(frame) or _undated(frame)
+    is_pandas = isinstance(X, pd.DataFrame | pd.Series)
+    if is_pandas and layout.heading.dates:
+        raise ValueError(_NOT_A_TABLE)
+    # As in scikit-learn, another library's table gives an array, unless that would lose columns.
+    return Source(loaded, layout, is_labelled, not is_pandas and layout.heading == Heading())
+
+
+def _as_frame(data: Any, allow_1d: bool) -> pd.DataFrame:
+    is_collection = isinstance(data, list | tuple) and holds_series(data)
+    if is_collection and any(
+        isinstance(getattr(one, "index", None), pd.DatetimeIndex | pd.PeriodIndex) for one in data
+    ):
+        raise TypeError("Expected a frame; got a list of Series. Pass pandas.concat(X, axis=1).")
+    if isinstance(data, Mapping) and not hasattr(data, "toarray"):
+        raise TypeError(f"Expected a frame with dates down its index; got a {type(data).__name__}.")
+    if allow_1d and np.ndim(data) == 1:
+        return pd.Series(data).to_frame()
+    return pd.DataFrame(check_array(data, dtype=np.float64, ensure_all_finite=False))
+
+
+def _undated(frame: pd.DataFrame) -> ByColumn:
+    """Take the rows for steps, unless time seems to be elsewhere."""
+    axis = as_time_axis(frame.index)
+    has_time_column = frame.shape[1] > 1 and any(map(is_time_name, frame.columns))
+    if has_time_column or isinstance(frame.index, pd.MultiIndex):
+        raise ValueError(_NOT_A_TABLE)
+    if as_dates(with_ids_as_index(frame).columns.get_level_values(-1)) is not None:
+        raise ValueError("The frame has its dates across, and not down the index. Transpose it.")
+    return ByColumn(frame, axis)
