@@ -14,6 +14,7 @@ _MODULE_OF = {
     "DickeyTest": "transformers._unit_roots",
     "FriedmanTest": "transformers._classical",
     "HEGYTest": "transformers._unit_roots",
+    "HolidayTest": "transformers._calendar",
     "KruskalWallisTest": "transformers._classical",
     "M7Test": "transformers._x11",
     "ModelFTest": "transformers._classical",
@@ -28,7 +29,9 @@ _MODULE_OF = {
     "SeriesCharacteristics": "transformers._characteristics",
     "SpectralPeakTest": "transformers._spectral",
     "StableFTest": "transformers._x11",
+    "TradingDayTest": "transformers._calendar",
     "UntestableSeriesWarning": "transformers._base",
+    "VisualPeakTest": "transformers._visual_peaks",
     "WelchTest": "transformers._classical",
     "as_panel": "panel",
     "calibrate": "forest",
@@ -59,6 +62,7 @@ if TYPE_CHECKING:
     from sk_season.io import read_series
     from sk_season.panel import Panel, as_panel
     from sk_season.transformers._base import UntestableSeriesWarning
+    from sk_season.transformers._calendar import HolidayTest, TradingDayTest
     from sk_season.transformers._canova_hansen import CanovaHansenTest
     from sk_season.transformers._characteristics import SeriesCharacteristics
     from sk_season.transformers._classical import (
@@ -74,6 +78,7 @@ if TYPE_CHECKING:
     from sk_season.transformers._null import critical_value
     from sk_season.transformers._spectral import SpectralPeakTest
     from sk_season.transformers._unit_roots import DickeyTest, HEGYTest, OCSBTest
+    from sk_season.transformers._visual_peaks import VisualPeakTest
     from sk_season.transformers._x11 import M7Test, MovingFTest, StableFTest
 else:
 

@@ -49,6 +49,11 @@ class Months:
         return months.astype("M8[M]").astype("M8[D]")
 
     @property
+    def years(self) -> tuple[int, int]:
+        """The first and the last."""
+        return int(self.first.min()) // 12 + 1970, int(self.first.max()) // 12 + 1970
+
+    @property
     def _seasons(self) -> IntArray:
         return self.first % 12 // (12 // self.period)
 
@@ -85,8 +90,7 @@ class Months:
 
         What is usual is measured over ``years``, which also settle what the festivals are.
         """
-        ours = self.first // 12 + 1970
-        first, last = min(ours.min(), years[0]) - 1, max(ours.max(), years[1]) + 1
+        first, last = min(self.years[0], years[0]) - 1, max(self.years[1], years[1]) + 1
         fitted = holidays.festivals(years[0] - 1, years[1] + 1)
         every = holidays.festivals(first, last)
         columns = {}

@@ -8,6 +8,7 @@ from sk_season.transformers._base import (
     untestable_reasons,
     warn_of_untestable,
 )
+from sk_season.transformers._calendar import HolidayTest, TradingDayTest
 from sk_season.transformers._canova_hansen import CanovaHansenTest
 from sk_season.transformers._characteristics import SeriesCharacteristics
 from sk_season.transformers._classical import (
@@ -23,6 +24,7 @@ from sk_season.transformers._names import column_labels
 from sk_season.transformers._spectral import SpectralPeakTest
 from sk_season.transformers._union import SeriesUnion
 from sk_season.transformers._unit_roots import DickeyTest, HEGYTest, OCSBTest
+from sk_season.transformers._visual_peaks import VisualPeakTest
 from sk_season.transformers._x11 import M7Test, MovingFTest, StableFTest
 
 # A saved model may name any transformer in this list, and no other class.
@@ -32,6 +34,7 @@ __all__ = [
     "DickeyTest",
     "FriedmanTest",
     "HEGYTest",
+    "HolidayTest",
     "KruskalWallisTest",
     "M7Test",
     "ModelFTest",
@@ -46,7 +49,9 @@ __all__ = [
     "SeriesUnion",
     "SpectralPeakTest",
     "StableFTest",
+    "TradingDayTest",
     "UntestableSeriesWarning",
+    "VisualPeakTest",
     "WelchTest",
     "column_labels",
     "compute_columns",

@@ -1,6 +1,6 @@
 """Regression with airline-model errors, as X-13ARIMA-SEATS runs it, for many series at once."""
 
-from sk_season.stats.regarima.calendar_test import calendar_tests, independent_rows
+from sk_season.stats.regarima.calendar_test import calendar_tests, noise_model, regressor_basis
 from sk_season.stats.regarima.model import Models, fit_models, suspect_shocks
 from sk_season.stats.regarima.terms import ABSENT, OUTLIER_KINDS, Design
 
@@ -11,6 +11,7 @@ __all__ = [
     "Models",
     "calendar_tests",
     "fit_models",
-    "independent_rows",
+    "noise_model",
+    "regressor_basis",
     "suspect_shocks",
 ]

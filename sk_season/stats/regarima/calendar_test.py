@@ -9,7 +9,6 @@ from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.special import fdtrc
 
 from sk_season._typing import FloatArray
-from sk_season.stats.regarima.fits import batches
 from sk_season.stats.regarima.frequencies import Frequencies, frequencies_of
 from sk_season.stats.regarima.likelihood import START, maximise, solve, weights_at
 
@@ -73,34 +72,37 @@ def _weights(frequencies: Frequencies, changes: FloatArray, data: FloatArray) ->
     return weights / uniform_filter1d(power(), width, mode="reflect")
 
 
-def independent_rows(regressors: FloatArray, period: int) -> FloatArray:
-    """A basis for what differencing leaves of the regressors, already transformed."""
+def noise_model(series: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
+    """The trimmed series' coefficients, and their weights where there is no calendar effect."""
+    frequencies = frequencies_of(series.shape[1], period)
+    changes = _trimmed_changes(series, period)
+    response = _transform_changes(frequencies, changes)
+    return response, _weights(frequencies, changes, response)
+
+
+def regressor_basis(regressors: FloatArray, period: int) -> FloatArray:
+    """What differencing leaves of some regressors, transformed; nothing if they are too many."""
     frequencies = frequencies_of(regressors.shape[1], period)
     _, sizes, basis = np.linalg.svd(frequencies.transform(regressors), full_matrices=False)
-    return basis[sizes > 1e-6]
+    basis = basis[sizes > 1e-6]
+    return basis if _spare(frequencies, basis) >= 3 else basis[:0]
+
+
+def _spare(frequencies: Frequencies, basis: FloatArray) -> int:
+    return frequencies.n_differences - len(basis) - 2
 
 
 def calendar_tests(
-    series: FloatArray, period: int, groups: list[FloatArray]
+    response: FloatArray, weights: FloatArray, bases: list[FloatArray], length: int, period: int
 ) -> tuple[FloatArray, FloatArray]:
-    """The F statistic and p-value of each group of regressors, in shape (n_series, n_groups).
-
-    They are NaN for a group that is the same every year, or leaves too few degrees of freedom.
-    """
-    frequencies = frequencies_of(series.shape[1], period)
-    bases = [independent_rows(group, period) for group in groups]
-    statistics, pvalues = np.full((2, len(series), len(groups)), np.nan)
-    for rows in batches(series):
-        changes = _trimmed_changes(series[rows], period)
-        response = _transform_changes(frequencies, changes)
-        weights = _weights(frequencies, changes, response)
-        total = solve(frequencies, response, weights).squares
-        for number, basis in enumerate(bases):
-            spare = frequencies.n_differences - len(basis) - 2
-            if not len(basis) or spare < 3:
-                continue
-            data = np.concatenate([np.tile(basis, (len(rows), 1, 1)), response], axis=1)
-            left = solve(frequencies, data, weights).squares
-            statistics[rows, number] = np.maximum(total / left - 1, 0) * spare / len(basis)
-            pvalues[rows, number] = fdtrc(len(basis), spare, _CAUTION * statistics[rows, number])
+    """The F statistic and p-value of each `regressor_basis`, in shape (n_series, n_bases)."""
+    frequencies = frequencies_of(length, period)
+    total = solve(frequencies, response, weights).squares
+    statistics, pvalues = np.empty((2, len(response), len(bases)))
+    for number, basis in enumerate(bases):
+        data = np.concatenate([np.tile(basis, (len(response), 1, 1)), response], axis=1)
+        gain = np.maximum(total / solve(frequencies, data, weights).squares - 1, 0)
+        spare = _spare(frequencies, basis)
+        statistics[:, number] = gain * spare / len(basis)
+        pvalues[:, number] = fdtrc(len(basis), spare, _CAUTION * statistics[:, number])
     return statistics, pvalues

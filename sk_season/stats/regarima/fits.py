@@ -134,7 +134,7 @@ def _root(matrices: FloatArray) -> FloatArray:
     """R such that R'R is the matrix."""
     matrices = (matrices + matrices.mT) / 2
     try:
-        return np.linalg.cholesky(matrices).mT
+        return np.asarray(np.linalg.cholesky(matrices).mT, np.float64)
     except np.linalg.LinAlgError:
         sizes, axes = np.linalg.eigh(matrices)
         return np.sqrt(sizes.clip(0))[:, :, None] * axes.mT

@@ -54,7 +54,7 @@ def solve(frequencies: Frequencies, data: FloatArray, weights: FloatArray) -> So
     cross = (weighted.reshape(-1, frequencies.size) @ frequencies.padding.T).reshape(
         *data.shape[:2], -1
     )
-    padding_inverse = np.linalg.inv(frequencies.padding_products(weights))
+    padding_inverse = np.asarray(np.linalg.inv(frequencies.padding_products(weights)), np.float64)
     on_padding = cross @ padding_inverse
     plain = weighted[:, :-1] @ data.mT
     products = plain - on_padding[:, :-1] @ cross.mT
@@ -62,7 +62,7 @@ def solve(frequencies: Frequencies, data: FloatArray, weights: FloatArray) -> So
     rows = np.arange(plain.shape[1])
     sizes = plain[:, rows, rows]
     products[:, rows, rows] += _RIDGE * sizes + (sizes < _SMALLEST_SQUARES)
-    inverse = np.linalg.inv(products[:, :, :-1])
+    inverse = np.asarray(np.linalg.inv(products[:, :, :-1]), np.float64)
     coefficients = (inverse @ products[:, :, -1:])[:, :, 0]
     combination = np.column_stack([-coefficients, np.ones(len(data))])[:, None]
     residuals = (combination @ data)[:, 0] - (combination @ on_padding)[:, 0] @ frequencies.padding

@@ -82,10 +82,10 @@ def largest_candidate(fits: Fits, kinds: Collection[str]) -> tuple[IntArray, Flo
         )
     # At the ends, these are additive outliers by another name.
     sizes[:, LS, [0, 1, -1]] = sizes[:, TC, -1] = 0
-    sizes = sizes.reshape(len(fits), -1)
+    listed = sizes.reshape(len(fits), -1)
     # Candidates can tie exactly. The first wins, so that rounding and units decide nothing.
-    largest = sizes.max(axis=1)
-    best = (sizes >= largest[:, None] * (1 - 1e-7)).argmax(axis=1)
+    largest = listed.max(axis=1)
+    best = (listed >= largest[:, None] * (1 - 1e-7)).argmax(axis=1)
     return design.number(0, best), largest / robust_scale(fits)
 
 

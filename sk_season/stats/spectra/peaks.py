@@ -4,8 +4,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from sk_season._typing import FloatArray
-from sk_season.stats.basic.anova import TINY, VARIANCE_FLOOR, season_sums
-from sk_season.stats.basic.autocorrelation import centre
+from sk_season.stats.basic import TINY, VARIANCE_FLOOR, centre, season_sums
 
 
 def _band_integrals(function: FloatArray, period: int) -> FloatArray:

@@ -4,8 +4,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.basic.anova import between_seasons, floored_ratio, remove_season_means
-from sk_season.stats.basic.autocorrelation import centre
+from sk_season.stats.basic import between_seasons, centre, floored_ratio, remove_season_means
 
 # Each of the two terms of M7 is capped here, so M7 is at most 3.
 TERM_CAP = 9.0

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.basic.ranks import kruskal_wallis
+from sk_season.stats.basic import kruskal_wallis
 from sk_season.stats.x11.averages import absolute_changes, ratio_of_changes, remove
 from sk_season.stats.x11.f_tests import m7, m7_terms, moving_f, stable_f
 from sk_season.stats.x11.passes import ROUNDING, Decomposition
