@@ -11,18 +11,21 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import next_fast_len, rfft
 from scipy.linalg.lapack import dpttrf, dpttrs
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 
 # In standard errors. Normal noise passes them once in 400 and once in 2,000 steps.
 OUTLIER_LIMIT = 3.0
 SHIFT_LIMIT = 3.5
+SLIDE_LIMIT = 3.0
+SLIDE_STEPS = 25
 # A shock must also be this many times what its place in the calendar sees in most cycles.
 PEER_LIMIT = 2.5
 # Noise is taken as no less than this share of the spread, so that exact patterns can be solved.
 SMALLEST_NOISE = 1e-6
 _MEMORIES = 1 - np.geomspace(0.004, 0.99, 40)
+_FIRST = ((0, 0), (1, 0))
 _NORMAL_80 = 1.2816  # four fifths of normal values lie within it
 
 
@@ -30,6 +33,11 @@ def row_quantile(values: FloatArray, counts: IntArray, share: FloatArray | float
     """The lower quantile along the last axis, of ``counts`` numbers among NaN."""
     rank = (np.maximum(counts - 1, 0) * share).astype(np.int64)
     return np.take_along_axis(np.sort(values, axis=-1), rank[..., None], axis=-1)
+
+
+def _excess(sizes: FloatArray, limits: FloatArray) -> FloatArray:
+    """The variance that a shock of each size gets beyond the ordinary."""
+    return np.maximum(sizes**2 - limits**2, 0)
 
 
 class Peers:
@@ -97,7 +105,11 @@ class Background:
         self._bulk = 1 - 0.2 * moving
         self._elapsed = np.append(0, timeline.steps.cumsum())
         self._outliers = np.zeros(values.shape)
-        self._shifts = np.zeros((len(values), values.shape[1] - 1))
+        self._shifts = np.zeros(values.shape)
+        self._slides = np.zeros_like(self._shifts[:, 1:])
+        self._fit_variances(values)
+        self._factorize()
+        self._find_jumps(np.nan_to_num(values))
 
     @property
     def noise_variance(self) -> FloatArray:
@@ -108,26 +120,13 @@ class Background:
         return (1 - self.memory) ** 2 * self.variance / self._stride
 
     def learn(self, residuals: FloatArray) -> None:
-        """Estimate both variances, then find the shocks."""
-        self._fit_variances(residuals)
+        """Estimate both variances with the known shifts taken out, then find the shocks anew."""
+        moves = self._level_moves(residuals)
+        share_of_shocks = 1 - self._calm_moves / self._move_variances
+        self._fit_variances(residuals - np.pad(share_of_shocks * moves, _FIRST).cumsum(axis=1))
+        self._find_slides(moves)
         self._factorize()
-        outlier_information = 2 / ((1 + self.memory) * self.variance)
-        shift_information = 1 / ((1 - self.memory**2) * self.variance)
-        limits = None
-        for _ in range(2):
-            scores = self.weigh(residuals)
-            totals = scores.cumsum(axis=1)
-            outliers = np.abs(scores) * (self._outliers + 1 / outlier_information)
-            shifts = np.abs(totals) / shift_information
-            shifts[:, :-1] += np.abs(totals[:, :-1]) * self._shifts
-            if limits is None:
-                limits = (
-                    self._limits(outliers, OUTLIER_LIMIT, outlier_information),
-                    self._limits(shifts, SHIFT_LIMIT, shift_information),
-                )
-            self._outliers = np.maximum(outliers**2 - limits[0] ** 2, 0)
-            self._shifts = np.maximum(shifts**2 - limits[1] ** 2, 0)[:, :-1]
-            self._factorize()
+        self._find_jumps(residuals)
 
     def weigh(self, values: FloatArray) -> FloatArray:
         """Multiply by the inverse of the background's covariance. Gaps must hold numbers."""
@@ -166,18 +165,54 @@ class Background:
         best = (np.log(variances) + np.log(shapes).mean(axis=0)).argmin(axis=1)[:, None]
         self.memory, self.variance = _MEMORIES[best], np.take_along_axis(variances, best, 1)
 
-    def _limits(self, sizes: FloatArray, limit: float, information: FloatArray) -> FloatArray:
-        """The size from which each observation's surprise is a shock."""
-        spread = row_quantile(np.where(self.observed, sizes, np.nan), self.counts, self._bulk)
-        limits = limit * np.fmax(spread / _NORMAL_80, information**-0.5)
+    def _level_moves(self, residuals: FloatArray) -> FloatArray:
+        """The level's most likely change from each observation to the next."""
+        return -self._move_variances * self.weigh(residuals).cumsum(axis=1)[:, :-1]
+
+    def _find_slides(self, moves: FloatArray) -> None:
+        """Free the level where it goes unusually far by small steps, as in a recovery."""
+        width = min(SLIDE_STEPS, moves.shape[1] // 24 * 2 + 1)
+        sizes = np.abs(width * uniform_filter1d(np.pad(moves, _FIRST), width, mode="constant"))
+        spread = np.fmax(self._spread(sizes), np.sqrt(width * self.level_variance) / 2)
+        limits = np.maximum(SLIDE_LIMIT * spread, self._usual(sizes))
+        self._slides = _excess(sizes, limits)[:, 1:] / width
+
+    def _find_jumps(self, residuals: FloatArray) -> None:
+        """Find outliers and level shifts. A second look clears the neighbours of large ones."""
+        outlier_variance = (1 + self.memory) * self.variance / 2
+        shift_variance = (1 - self.memory**2) * self.variance
+        for look in range(2):
+            scores = self.weigh(residuals)
+            outliers = np.abs(scores) * (self._outliers + outlier_variance)
+            shifts = np.abs(scores.cumsum(axis=1) - scores) * (self._shifts + shift_variance)
+            if look == 0:
+                usual = self._usual(outliers)
+                spread = np.fmax(self._spread(outliers), np.sqrt(outlier_variance))
+                outlier_limits = np.maximum(OUTLIER_LIMIT * spread, usual)
+                spread = np.fmax(self._spread(shifts), np.sqrt(shift_variance))
+                usual[:, 1:] = np.maximum(usual[:, 1:], usual[:, :-1])
+                shift_limits = np.maximum(SHIFT_LIMIT * spread, usual)
+            self._outliers = _excess(outliers, outlier_limits)
+            self._shifts = _excess(shifts, shift_limits)
+            self._factorize()
+
+    def _spread(self, sizes: FloatArray) -> FloatArray:
+        sizes = np.where(self.observed, sizes, np.nan)
+        return row_quantile(sizes, self.counts, self._bulk) / _NORMAL_80
+
+    def _usual(self, sizes: FloatArray) -> FloatArray:
+        """The size up to which a surprise is usual for its place in the calendar."""
+        usual = np.zeros_like(sizes)
         for peers in self.timeline.peers:
-            limits = np.maximum(limits, PEER_LIMIT * peers.typical(sizes, self.observed))
-        return limits
+            np.maximum(usual, peers.typical(sizes, self.observed), out=usual)
+        return PEER_LIMIT * usual
 
     def _factorize(self) -> None:
         self._weights = self.observed / (self.noise_variance + self._outliers)
         links = np.zeros_like(self._weights)
-        links[:, :-1] = 1 / (self.level_variance * self.timeline.steps + self._shifts)
+        self._calm_moves = self.level_variance * self.timeline.steps
+        self._move_variances = self._calm_moves + self._shifts[:, 1:] + self._slides
+        links[:, :-1] = 1 / self._move_variances
         diagonal = self._weights + links
         diagonal[:, 1:] += links[:, :-1]
         # Rounding must not leave a stretch without observations adrift.

@@ -71,7 +71,7 @@ class Events(Term):
     def gather(self, cell_scores: FloatArray) -> FloatArray:
         return (self._runs.T @ cell_scores.T).T
 
-    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> None:
+    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> FloatArray:
         offer = self.candidates
         information = offer.edges * background.edge_information(offer.lengths)
         coefficients = np.zeros_like(information)
@@ -80,15 +80,17 @@ class Events(Term):
         power = divide(
             totals**2, information * _misfit(scores, background)[:, offer.nearest_length]
         )
-        held = coefficients != 0
+        held = np.zeros(power.shape, dtype=bool)
+        held[:, self._picked] = self.variances > 0
         merit = power - offer.limits**2
         kept = held & (power > STAYING_SHARE * offer.limits**2)
         picked = kept | offer.winners(np.where(held, 0, merit))
-        self._picked = np.flatnonzero(picked.any(axis=0))
+        self._picked = np.flatnonzero((picked | (coefficients != 0)).any(axis=0))
         self._runs = offer.runs[:, self._picked]
         self.coefficients = coefficients[:, self._picked]
         self.information = information[:, self._picked]
         self.variances = divide((picked * (power - 1))[:, self._picked], self.information)
+        return divide(totals[:, self._picked], self.information)
 
 
 def _misfit(scores: FloatArray, background: Background) -> FloatArray:

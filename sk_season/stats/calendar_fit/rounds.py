@@ -14,16 +14,16 @@ from sk_season.stats.calendar_fit.background import Background, Timeline
 from sk_season.stats.calendar_fit.patterns import Pattern
 from sk_season.stats.calendar_fit.plans import Plan
 from sk_season.stats.calendar_fit.sampling import Sampling
-from sk_season.stats.calendar_fit.terms import Freedom, Term, descend, divide
-from sk_season.stats.calendar_fit.waves import Gain
+from sk_season.stats.calendar_fit.terms import Freedom, Residuals, divide
+from sk_season.stats.calendar_fit.gain import Gain
 
 # Each round's freedom and its steps of conjugate gradients. More of either gained under 2%.
 ROUNDS = (
-    (Freedom.SMOOTH, 3),
-    (Freedom.SMOOTH, 3),
-    (Freedom.FIXED, 3),
-    (Freedom.DRIFTING, 4),
-    (Freedom.DRIFTING, 8),
+    (Freedom.SMOOTH, 2),
+    (Freedom.SMOOTH, 2),
+    (Freedom.FIXED, 2),
+    (Freedom.DRIFTING, 2),
+    (Freedom.DRIFTING, 6),
 )
 
 
@@ -45,15 +45,21 @@ class _Part:
     def _sum_of_tables(self) -> FloatArray:
         return np.sum([term.read(term.coefficients) for term in self.terms], axis=0)
 
-    def learn_gain(self, residuals: FloatArray, background: Background) -> FloatArray:
-        if self.plan.knots.size < 2:
-            return residuals
-        self.gain.gain = self._sum_of_tables()
-        residuals = _relearn(self.gain, residuals, background, Freedom.DRIFTING, n_steps=3)
-        if self.gain.variances.any() or self.terms[0].gain is not None:
-            for term in self.terms:
-                term.gain = 1 + self.gain.read(self.gain.coefficients)
-        return residuals
+    def relearn(self, residuals: Residuals, freedom: Freedom) -> None:
+        if freedom is Freedom.DRIFTING and self.plan.knots.size > 1:
+            self._relearn_gain(residuals)
+        for term in self.terms:
+            if freedom >= term.needs:
+                residuals.relearn(term, freedom)
+
+    def _relearn_gain(self, residuals: Residuals) -> None:
+        n_parameters = np.sum([term.kept_shares.sum(axis=1) for term in self.terms], axis=0)
+        self.gain.follow(self._sum_of_tables(), n_parameters)
+        residuals.relearn(self.gain, Freedom.DRIFTING)
+        residuals.descend([self.gain], 2)
+        factors = 1 + self.gain.read(self.gain.coefficients)
+        for term in self.terms:
+            term.factors = factors if self.gain.coefficients.any() else None
 
     def pattern(self) -> Pattern:
         return Pattern(
@@ -66,31 +72,17 @@ class _Part:
         )
 
 
-def _relearn(
-    term: Term, residuals: FloatArray, background: Background, freedom: Freedom, n_steps: int = 1
-) -> FloatArray:
-    """Let a term choose its variances, drop what it gave up, and move towards what it chose."""
-    term.learn(background.weigh(residuals), background, freedom)
-    dropped = np.where(term.variances > 0, 0, term.coefficients)
-    if dropped.any():
-        term.coefficients = term.coefficients - dropped
-        residuals = residuals + term.effect(dropped)
-    return descend([term], residuals, background, n_steps)
-
-
 def fit_block(values: FloatArray, plans: Sequence[Plan], sampling: Sampling) -> list[Pattern]:
     """``values`` have a spread of about 1, and NaN in their gaps."""
     peers = [one for plan in plans for one in plan.peers]
     background = Background(values, Timeline(sampling.level_steps, peers))
     parts = [_Part(plan, sampling, background.observed) for plan in plans]
     terms = [term for part in parts for term in part.terms]
-    residuals = np.nan_to_num(values)
-    for freedom, n_steps in ROUNDS:
-        background.learn(residuals)
+    residuals = Residuals(values, background)
+    for number, (freedom, n_steps) in enumerate(ROUNDS):
+        if number:
+            residuals.relearn_background()
         for part in parts:
-            if freedom is Freedom.DRIFTING:
-                residuals = part.learn_gain(residuals, background)
-            for term in part.terms:
-                residuals = _relearn(term, residuals, background, freedom)
-        residuals = descend(terms, residuals, background, n_steps)
+            part.relearn(residuals, freedom)
+        residuals.descend(terms, n_steps)
     return [part.pattern() for part in parts]

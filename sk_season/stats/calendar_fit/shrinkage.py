@@ -5,6 +5,7 @@ nothing to find. The answers are ratios of signal to noise on the same scale.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sk_season._typing import FloatArray
 
@@ -12,7 +13,8 @@ from sk_season._typing import FloatArray
 PATTERN_PRICE = 2.0
 DRIFT_PRICE = 6.0
 # What a harmonic pays to leave the curve that the others follow.
-EXCEPTION_PRICE = 8.0
+EXCEPTION_PRICE = 12.0
+EXC_SLOPE = 6.0
 # Harmonics fall off as these powers of their number: spikes, steps, corners, smooth waves.
 DECAYS = np.array([0.0, 1.0, 2.0, 4.0, 6.0])
 # The spectra of drift: a random walk, and a random walk in the slope.
@@ -29,16 +31,18 @@ def _follow_curves(
     ``losses`` is (series, harmonic, ratio) and ``curves`` is (series, curve, harmonic).
     """
     n_series, _, n_ratios = losses.shape
-    own_loss = losses.min(axis=2, keepdims=True) + EXCEPTION_PRICE
+    numbers = np.maximum(np.arange(losses.shape[1]), 1)[:, None]
+    prices = np.minimum(price - PATTERN_PRICE + EXC_SLOPE * np.log(numbers), EXCEPTION_PRICE)
+    own_loss = losses.min(axis=2, keepdims=True) + prices
     capped = np.minimum(losses, own_loss)
     logs = np.log(np.maximum(curves, 1e-300))
     drops = np.rint((logs.max(axis=2, keepdims=True) - logs) / _LOG_STEP)
     drops = np.minimum(drops, n_ratios).astype(np.int64)
-    # Harmonics that lie equally far below their curve's top are summed before the search.
-    levels = np.arange(n_ratios + 1)
-    by_drop = (drops[:, :, None, :] == levels[:, None]) @ capped[:, None]
-    shifted = np.maximum(np.arange(n_ratios) - levels[:, None], 0)
-    totals = by_drop[:, :, levels[:, None], shifted].sum(axis=2)
+    # Each harmonic's losses, moved along by how far it lies below the top of the curve.
+    padded = np.concatenate([capped[:, :, :1].repeat(n_ratios, axis=2), capped], axis=2)
+    moved = sliding_window_view(padded, n_ratios, axis=2)
+    series, harmonics = np.arange(n_series)[:, None, None], np.arange(losses.shape[1])
+    totals = moved[series, harmonics, n_ratios - drops].sum(axis=2)
     totals[:, :, 1:] += price
     totals = totals.reshape(n_series, -1)
     curve, height = np.divmod(totals.argmin(axis=1), n_ratios)

@@ -10,6 +10,9 @@ from scipy.sparse import csr_array
 from sk_season._typing import FloatArray
 from sk_season.stats.calendar_fit.background import Background
 
+# A term's own step may be this much too long before it is cut; at 2 it would diverge.
+OVERSHOOT = 1.3
+
 
 class Freedom(IntEnum):
     """What a round of the fit may use. The plainest explanation gets the first chance."""
@@ -24,12 +27,15 @@ class Term(ABC):
 
     ``design`` reads the table at the observations. ``coefficients``, their prior ``variances``
     and the ``information`` that the data hold on each alone are (series, coefficient).
+    ``factors``, where there are any, multiply the effect at each observation.
     """
 
+    needs = Freedom.SMOOTH
+
     def __init__(self, design: csr_array, n_series: int, size: int) -> None:
-        self.design = design
+        self.design, self._transpose = design, design.T
         self.coefficients, self.variances, self.information = np.zeros((3, n_series, size))
-        self.gain: FloatArray | None = None
+        self.factors: FloatArray | None = None
 
     @abstractmethod
     def table(self, coefficients: FloatArray) -> FloatArray:
@@ -40,8 +46,17 @@ class Term(ABC):
         """The transpose of `table`."""
 
     @abstractmethod
-    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> None:
-        """Set the variances and the information, given the weighed residuals."""
+    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> FloatArray:
+        """Set the variances and the information, given the weighed residuals.
+
+        The answer is each coefficient's unshrunk estimate, the others being as they are.
+        """
+
+    @property
+    def kept_shares(self) -> FloatArray:
+        """How much of each estimate survives the shrinkage."""
+        ratios = self.variances * self.information
+        return ratios / (1 + ratios)
 
     def read(self, coefficients: FloatArray) -> FloatArray:
         """The table at the observations."""
@@ -49,10 +64,10 @@ class Term(ABC):
 
     def effect(self, coefficients: FloatArray) -> FloatArray:
         effect = self.read(coefficients)
-        return effect if self.gain is None else effect * self.gain
+        return effect if self.factors is None else effect * self.factors
 
     def cell_scores(self, scores: FloatArray) -> FloatArray:
-        return (self.design.T @ (scores if self.gain is None else scores * self.gain).T).T
+        return (self._transpose @ (scores if self.factors is None else scores * self.factors).T).T
 
     def score(self, scores: FloatArray) -> FloatArray:
         """The transpose of `effect`."""
@@ -65,37 +80,62 @@ def divide(top: FloatArray | float, bottom: FloatArray) -> FloatArray:
     return np.divide(top, bottom, out=np.zeros(shape), where=bottom > 0)
 
 
-def descend(
-    terms: Sequence[Term], residuals: FloatArray, background: Background, n_steps: int
-) -> FloatArray:
-    """Take preconditioned conjugate gradient steps to the posterior mean; give the residuals.
+class Residuals:
+    """What the terms leave of a block, and the same weighed by the background."""
 
-    The number of steps is fixed, so that no series waits on another.
-    """
-    terms = [term for term in terms if term.variances.any()]
-    if not terms:
-        return residuals
-    cuts = np.cumsum([term.variances.shape[1] for term in terms])[:-1]
-    variances = np.hstack([term.variances for term in terms])
-    coefficients = np.hstack([term.coefficients for term in terms])
-    precisions = divide(1, variances)
-    posterior = variances / (1 + variances * np.hstack([term.information for term in terms]))
-    scores = background.weigh(residuals)
-    direction, former = np.zeros_like(variances), np.zeros(len(variances))
-    for _ in range(n_steps):
-        gradient = np.hstack([term.score(scores) for term in terms]) - precisions * coefficients
-        ascent = posterior * gradient
-        size = np.vecdot(gradient, ascent)
-        direction, former = ascent + divide(size, former)[:, None] * direction, size
-        change = np.zeros_like(residuals)
-        for term, part in zip(terms, np.hsplit(direction, cuts), strict=True):
-            change += term.effect(part)
-        weighed = background.weigh(change)
-        curvature = np.vecdot(change, weighed) + np.vecdot(direction, precisions * direction)
-        length = divide(np.vecdot(gradient, direction), curvature)[:, None]
-        coefficients += length * direction
-        residuals = residuals - length * change
-        scores -= length * weighed
-    for term, part in zip(terms, np.hsplit(coefficients, cuts), strict=True):
-        term.coefficients = part
-    return residuals
+    def __init__(self, values: FloatArray, background: Background) -> None:
+        self.values, self.background = np.nan_to_num(values), background
+        self.scores = background.weigh(self.values)
+
+    def relearn_background(self) -> None:
+        self.background.learn(self.values)
+        self.scores = self.background.weigh(self.values)
+
+    def relearn(self, term: Term, freedom: Freedom) -> None:
+        """Let a term choose its variances, and move it to its shrunk estimates."""
+        estimates = term.learn(self.scores, self.background, freedom)
+        step = term.kept_shares * estimates - term.coefficients
+        if not step.any():
+            return
+        change = term.effect(step)
+        weighed = self.background.weigh(change)
+        # Coefficients that overlap would overshoot together.
+        assumed, actual = np.vecdot(step, step * term.information), np.vecdot(change, weighed)
+        length = np.minimum(OVERSHOOT * divide(assumed, actual), 1)[:, None]
+        term.coefficients = term.coefficients + length * step
+        self._subtract(length, change, weighed)
+
+    def descend(self, terms: Sequence[Term], n_steps: int) -> None:
+        """Take preconditioned conjugate gradient steps towards the posterior mean.
+
+        The number of steps is fixed, so that no series' answer depends on the others.
+        """
+        terms = [term for term in terms if term.variances.any()]
+        if not terms:
+            return
+        cuts = np.cumsum([term.variances.shape[1] for term in terms])[:-1]
+        variances = np.hstack([term.variances for term in terms])
+        coefficients = np.hstack([term.coefficients for term in terms])
+        precisions = divide(1, variances)
+        posterior = variances / (1 + variances * np.hstack([term.information for term in terms]))
+        direction, former = np.zeros_like(variances), np.zeros(len(variances))
+        for _ in range(n_steps):
+            gradient = np.hstack([term.score(self.scores) for term in terms])
+            gradient -= precisions * coefficients
+            ascent = posterior * gradient
+            size = np.vecdot(gradient, ascent)
+            direction, former = ascent + divide(size, former)[:, None] * direction, size
+            change = np.zeros_like(self.values)
+            for term, part in zip(terms, np.hsplit(direction, cuts), strict=True):
+                change += term.effect(part)
+            weighed = self.background.weigh(change)
+            curvature = np.vecdot(change, weighed) + np.vecdot(direction, precisions * direction)
+            length = divide(np.vecdot(gradient, direction), curvature)[:, None]
+            coefficients += length * direction
+            self._subtract(length, change, weighed)
+        for term, part in zip(terms, np.hsplit(coefficients, cuts), strict=True):
+            term.coefficients = part
+
+    def _subtract(self, length: FloatArray, change: FloatArray, weighed: FloatArray) -> None:
+        self.values -= length * change
+        self.scores -= length * weighed

@@ -8,12 +8,19 @@ from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import dct, fft, idct
 from scipy.ndimage import uniform_filter1d
 from scipy.sparse import csr_array
 
-from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season._typing import BoolArray, FloatArray
 from sk_season.stats.calendar_fit.background import Background
+from sk_season.stats.calendar_fit.bases import (
+    along,
+    cosines,
+    harmonic_numbers,
+    hartley,
+    inverse_cosines,
+    straight_line_damping,
+)
 from sk_season.stats.calendar_fit.shrinkage import change_ratios, pattern_ratios
 from sk_season.stats.calendar_fit.terms import Freedom, Term
 
@@ -21,17 +28,8 @@ from sk_season.stats.calendar_fit.terms import Freedom, Term
 NOISE_SAMPLE = 40
 # and the background's own spectrum counts as so many more.
 MODEL_SAMPLE = 6
-
-
-def hartley(values: FloatArray, axis: int) -> FloatArray:
-    """A real Fourier transform that is its own inverse and its own transpose."""
-    waves = fft(values, axis=axis, norm="ortho")
-    return waves.real - waves.imag
-
-
-def harmonic_numbers(size: int) -> IntArray:
-    """How often each of `hartley`'s waves repeats in a cycle."""
-    return np.minimum(np.arange(size), size - np.arange(size))
+# Changes of so many cycles a row, or more, are noise.
+FASTEST = 0.25
 
 
 @dataclass(frozen=True)
@@ -76,13 +74,13 @@ class Waves(Term):
 
     def table(self, coefficients: FloatArray) -> FloatArray:
         rows = self._to_rows(coefficients.reshape(self._shape))
-        return hartley(rows, 2).reshape(coefficients.shape)
+        return along(hartley, rows, 2).reshape(coefficients.shape)
 
     def gather(self, cell_scores: FloatArray) -> FloatArray:
-        rows = hartley(cell_scores.reshape(self._shape), 2)
+        rows = along(hartley, cell_scores.reshape(self._shape), 2)
         return self._from_rows(rows).reshape(cell_scores.shape)
 
-    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> None:
+    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> FloatArray:
         information = np.maximum(self._information(background), 1e-30)
         self.information = information[:, :, self._harmonic].reshape(len(scores), -1)
         estimates = self.coefficients + self.score(scores) / self.information
@@ -92,6 +90,7 @@ class Waves(Term):
         if freedom is Freedom.SMOOTH:
             ratios[:, :, self.cycle.smooth + 1 :] = 0
         self.variances = ratios[:, :, self._harmonic].reshape(len(scores), -1) / self.information
+        return estimates
 
 
 class ChangingWaves(Waves):
@@ -107,8 +106,7 @@ class ChangingWaves(Waves):
         per_row = self.design.shape[0] / self.n_rows
         centres, sidebands = self._numbers / self.cycle.length, self._sidebands()[:, None]
         per_step = sum(background.wave_information(centres + side * sidebands) for side in (-1, 1))
-        # Straight lines between the rows damp the faster changes.
-        damping = (2 + np.cos(2 * np.pi * self.speeds[:, None])) / 3
+        damping = straight_line_damping(self.speeds)[:, None]
         return per_step * (damping * per_row / self.cycle.size / 2)
 
     def _sidebands(self) -> FloatArray:
@@ -117,7 +115,7 @@ class ChangingWaves(Waves):
 
     def _misfit(self, power: FloatArray) -> FloatArray:
         """The noise around each harmonic, over what the background predicts."""
-        fast = self.speeds >= 0.25
+        fast = self.speeds >= FASTEST
         counts = self._counts * fast.sum()
         width = 2 * int(NOISE_SAMPLE / (4 * max(fast.sum(), 1))) + 1
         totals = power[:, fast].sum(axis=1) * self._counts
@@ -128,7 +126,7 @@ class ChangingWaves(Waves):
 
     def _change_ratios(self, power: FloatArray, information: FloatArray) -> FloatArray:
         ratios = np.zeros_like(power)
-        slow = (self.speeds > 0) & (self.speeds < 0.25)
+        slow = (self.speeds > 0) & (self.speeds < FASTEST)
         if slow.any():
             misfit = self._misfit(power)
             # Changes may be as large as the noise, as the pattern, or alike at all harmonics.
@@ -148,10 +146,10 @@ class DriftingWaves(ChangingWaves):
         self.speeds = np.arange(self.n_rows) / (2 * self.n_rows)
 
     def _to_rows(self, coefficients: FloatArray) -> FloatArray:
-        return idct(coefficients, axis=1, norm="ortho")
+        return along(inverse_cosines, coefficients, 1)
 
     def _from_rows(self, rows: FloatArray) -> FloatArray:
-        return dct(rows, axis=1, norm="ortho")
+        return along(cosines, rows, 1)
 
     def _ratios(self, power: FloatArray, information: FloatArray, freedom: Freedom) -> FloatArray:
         drifts = freedom is Freedom.DRIFTING
@@ -165,22 +163,24 @@ class DriftingWaves(ChangingWaves):
 class WavesThroughYear(ChangingWaves):
     """How the shape of a day or a week departs from its mean at each time of the year."""
 
+    needs = Freedom.FIXED
+
     def __init__(self, design: csr_array, n_series: int, cycle: Cycle, year_length: float) -> None:
         super().__init__(design, n_series, cycle)
         self.speeds = harmonic_numbers(self.n_rows) / self.n_rows
         self._year_length = year_length
 
     def _to_rows(self, coefficients: FloatArray) -> FloatArray:
-        return hartley(coefficients, 1)
+        return along(hartley, coefficients, 1)
 
     def _from_rows(self, rows: FloatArray) -> FloatArray:
-        return hartley(rows, 1)
+        return along(hartley, rows, 1)
 
     def _sidebands(self) -> FloatArray:
         return self.speeds * self.n_rows / self._year_length
 
     def _ratios(self, power: FloatArray, information: FloatArray, freedom: Freedom) -> FloatArray:
-        return self._change_ratios(power, information) * (freedom is not Freedom.SMOOTH)
+        return self._change_ratios(power, information)
 
 
 class HolidayWaves(Waves):
@@ -197,33 +197,3 @@ class HolidayWaves(Waves):
         flat = (-1, power.shape[2])
         ratios = pattern_ratios(power.reshape(flat), 1 / information.reshape(flat), self._counts)
         return ratios.reshape(power.shape)
-
-
-class Gain(Term):
-    """A slow change in the size of a whole ``pattern``, as a share of it, at knots in time.
-
-    One number a knot moves all harmonics and sharp days together, where their own drifts would
-    each be lost in the noise.
-    """
-
-    def __init__(self, design: csr_array, n_series: int) -> None:
-        super().__init__(design, n_series, design.shape[1])
-        self.speeds = np.arange(design.shape[1]) / (2 * design.shape[1])
-
-    def table(self, coefficients: FloatArray) -> FloatArray:
-        return idct(coefficients, norm="ortho")
-
-    def gather(self, cell_scores: FloatArray) -> FloatArray:
-        return dct(cell_scores, norm="ortho")
-
-    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> None:
-        assert self.gain is not None
-        per_knot = np.vecdot(self.gain, background.weigh(self.gain)) / len(self.speeds)
-        damping = (2 + np.cos(2 * np.pi * self.speeds)) / 3
-        self.information = np.maximum(per_knot, 1e-30)[:, None] * damping
-        power = (self.coefficients + self.score(scores) / self.information) ** 2 * self.information
-        fast = self.speeds >= 0.25
-        misfit = (power[:, fast].sum(axis=1) + MODEL_SAMPLE) / (fast.sum() + MODEL_SAMPLE)
-        relative = (power[:, 1:] / misfit[:, None])[:, :, None]
-        ratios = change_ratios(relative, self.speeds[1:], np.ones((len(power), 1, 1)), np.ones(1))
-        self.variances = np.pad(ratios[:, :, 0], ((0, 0), (1, 0))) / self.information

@@ -1,0 +1,52 @@
+"""A slow change in the size of a whole pattern.
+
+One number a knot moves all its harmonics and sharp days together, where a drift of their own would
+be lost in the noise of each.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from sk_season._typing import FloatArray
+from sk_season.stats.calendar_fit.background import Background
+from sk_season.stats.calendar_fit.bases import cosines, inverse_cosines, straight_line_damping
+from sk_season.stats.calendar_fit.shrinkage import change_ratios
+from sk_season.stats.calendar_fit.terms import Freedom, Term
+from sk_season.stats.calendar_fit.waves import FASTEST, MODEL_SAMPLE
+
+# A pattern must explain this many times what its parameters would explain of noise. A weaker one
+# partly is noise, and would grow wherever it came from.
+LEAST_STRENGTH = 6.0
+
+
+class Gain(Term):
+    """The change as a share of the pattern, at the knots that ``design`` reads."""
+
+    def __init__(self, design: csr_array, n_series: int) -> None:
+        super().__init__(design, n_series, design.shape[1])
+        self._speeds = np.arange(design.shape[1]) / (2 * design.shape[1])
+
+    def follow(self, pattern: FloatArray, n_parameters: FloatArray) -> None:
+        """Name the pattern, as it is at each observation before any gain."""
+        self.factors = self._pattern = pattern
+        self._n_parameters = n_parameters
+
+    def table(self, coefficients: FloatArray) -> FloatArray:
+        return inverse_cosines(coefficients)
+
+    def gather(self, cell_scores: FloatArray) -> FloatArray:
+        return cosines(cell_scores)
+
+    def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> FloatArray:
+        strength = np.maximum(np.vecdot(self._pattern, background.weigh(self._pattern)), 1e-30)
+        self.information = np.outer(strength, straight_line_damping(self._speeds)) / len(
+            self._speeds
+        )
+        estimates = self.coefficients + self.score(scores) / self.information
+        power, fast = estimates**2 * self.information, self._speeds >= FASTEST
+        misfit = (power[:, fast].sum(axis=1) + MODEL_SAMPLE) / (fast.sum() + MODEL_SAMPLE)
+        relative = (power[:, 1:] / misfit[:, None])[:, :, None]
+        ratios = change_ratios(relative, self._speeds[1:], np.ones((len(power), 1, 1)), np.ones(1))
+        is_strong = strength > LEAST_STRENGTH * (self._n_parameters + 1)
+        self.variances[:, 1:] = ratios[:, :, 0] * is_strong[:, None] / self.information[:, 1:]
+        return estimates
