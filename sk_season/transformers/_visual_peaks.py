@@ -52,9 +52,9 @@ class VisualPeakTest(SeriesTransformer):
 
     def _compute(self, block: Block) -> FloatArray:
         changes = block.differences(1)[:, -(visual.YEARS * block.period - 1) :]
-        spectrum = visual.decibels(changes, block.period)
         seasonal, trading = (
-            visual.stars(spectrum, places).max(axis=1) for places in visual.grid(block.period)[1:]
+            visual.stars(changes, block.period, peaks).max(axis=1)
+            for peaks in visual.peak_frequencies(block.period)
         )
         is_long = changes.shape[1] > _TOO_FEW_YEARS * block.period
         limit = visual.SIGNIFICANT_STARS
