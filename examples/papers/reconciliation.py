@@ -54,11 +54,13 @@ def main():
     rows, found = [], []
     for seed in range(3 if arguments.quick else 100):
         parts = draw_parts(seed, arguments.pattern)
-        own = ss.SeasonalAdjuster(alpha=ALPHA).fit_transform(parts)
+        own = ss.SeasonalAdjuster(pretest="qs", alpha=ALPHA).fit_transform(parts)
         found.append(1 - passes_qs(parts).mean())
         for shape, hierarchy in HIERARCHIES.items():
             for method in ("indirect", "proportional", "adequate"):
-                nodes = ss.Reconciler(hierarchy, method=method, alpha=ALPHA).fit_transform(parts)
+                nodes = ss.Reconciler(
+                    hierarchy, method=method, test="qs", alpha=ALPHA
+                ).fit_transform(parts)
                 rows.append({"hierarchy": shape, "method": method, **score(nodes, hierarchy, own)})
     runs = pd.DataFrame(rows).groupby(["hierarchy", "method"], sort=False)
     table = (

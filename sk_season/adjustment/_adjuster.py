@@ -67,7 +67,7 @@ class SeasonalAdjuster(WideTransformer):
         period: int | None = None,
         *,
         mode: str = "auto",
-        pretest: Any = "qs",
+        pretest: Any = "forest",
         alpha: float = 0.01,
         seasonal_filter: str = "auto",
     ) -> None:
@@ -100,7 +100,7 @@ class SeasonalAdjuster(WideTransformer):
         return wide.like_source(wide.lay_out(panel, adjusted))
 
     def _test(self) -> Any:
-        return resolve_test("pretest", "qs" if self.pretest is None else self.pretest)
+        return resolve_test("pretest", "forest" if self.pretest is None else self.pretest)
 
     def _choose(self, panel: Panel, values: FloatArray) -> tuple[Choices, FloatArray]:
         """The choices for the series of ``panel``, whose values these are, and their p-values."""

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.panel import TOTAL, as_familiar, node_path
 
-TOTAL = "total"
 # Each parent's children, with their weights.
 Families = dict[Hashable, dict[Hashable, float]]
 
@@ -161,12 +161,6 @@ def _read_family(parent: Hashable, children: Any) -> dict[Hashable, float]:
     return {child: float(weight) for child, weight in pairs}
 
 
-def _path(keys: Iterable[Any]) -> list[str]:
-    """The names from the total down to a group. Blank keys and "total" add no level."""
-    labels = [str(key) for key in keys if not pd.isna(key) and key not in ("", TOTAL)]
-    return [TOTAL, *("/".join(labels[: depth + 1]) for depth in range(len(labels)))]
-
-
 def _link(paths: Iterable[Sequence[Hashable]]) -> Families:
     families: Families = {}
     for path in paths:
@@ -179,7 +173,7 @@ def _column_names(columns: pd.Index) -> list[Hashable]:
     """The node that each column holds. The labels of a MultiIndex are joined with slashes."""
     if not isinstance(columns, pd.MultiIndex):
         return list(columns)
-    names: list[Hashable] = [_path(labels)[-1] for labels in columns]
+    names: list[Hashable] = [node_path(labels)[-1] for labels in columns]
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
         raise ValueError(f"Several columns of X spell the node {name!r}. Rename one of them.")
@@ -197,12 +191,16 @@ def _read_keys(keys: pd.DataFrame, columns: pd.Index) -> Families:
     if matches.max(initial=0) > keys.index.isin(list(columns)).sum():
         # Of equal columns the last, since the levels run from the top down.
         keys = keys.set_index(keys.columns[len(matches) - 1 - matches[::-1].argmax()])
-    paths = [(leaf, _path(labels)) for leaf, *labels in dict.fromkeys(keys.itertuples(name=None))]
+    paths = [
+        (leaf, node_path(labels)) for leaf, *labels in dict.fromkeys(keys.itertuples(name=None))
+    ]
     return _link(path if path[-1] == leaf else [*path, leaf] for leaf, path in paths)
 
 
 def read_hierarchy(hierarchy: object, columns: pd.Index) -> Hierarchy:
     """Build the tree over ``columns`` from the ``hierarchy`` parameter of ``Reconciler``."""
+    if hasattr(hierarchy, "columns") or hasattr(hierarchy, "column_names"):
+        hierarchy = as_familiar(hierarchy)
     if isinstance(hierarchy, Mapping):
         families = {parent: _read_family(parent, hierarchy[parent]) for parent in hierarchy}
     elif isinstance(hierarchy, pd.DataFrame | pd.Series):
@@ -213,7 +211,7 @@ def read_hierarchy(hierarchy: object, columns: pd.Index) -> Hierarchy:
             f"with a row per leaf, or None; got {type(hierarchy).__name__}."
         )
     elif isinstance(columns, pd.MultiIndex):
-        families = _link(map(_path, columns))
+        families = _link(map(node_path, columns))
     else:
         families = _link([TOTAL, name] for name in columns if name != TOTAL)
     by_tuples = any(isinstance(child, tuple) for family in families.values() for child in family)

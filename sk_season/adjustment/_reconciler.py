@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_choice, check_flag, check_level
@@ -51,7 +50,7 @@ class Reconciler(WideTransformer):
         A transformer from a dated frame to the same frame adjusted, or a function from one dated
         Series to its adjustment, which is called for those that ``test`` finds seasonal. None is
         ``SeasonalAdjuster(pretest=test, alpha=alpha)``.
-    test : "qs", "forest", test or classifier, default="qs"
+    test : "forest", "qs", test or classifier, default="forest"
         What tells whether a node is seasonal, such as ``KruskalWallisTest()``.
     alpha : float, default=0.01
         A node is adequate if its p-value is at least this.
@@ -89,13 +88,15 @@ class Reconciler(WideTransformer):
     True
     """
 
+    _adds_sums = True
+
     def __init__(
         self,
         hierarchy: Any = None,
         *,
         method: str = "adequate",
         adjuster: Any = None,
-        test: Any = "qs",
+        test: Any = "forest",
         alpha: float = 0.01,
         log: bool = False,
         fixed: Any = None,
@@ -139,11 +140,6 @@ class Reconciler(WideTransformer):
         for move in self._moves:
             move.apply(accounts, tools)
         return self._output(wide, raw, self._close(accounts, own))
-
-    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
-        """The names of all the nodes, as text."""
-        super().get_feature_names_out(input_features)
-        return np.array([str(name) for name in self.report_.index], dtype=object)
 
     def _check_parameters(self) -> None:
         check_choice("method", self.method, ("adequate", "indirect", "proportional"))

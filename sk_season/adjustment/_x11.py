@@ -97,7 +97,7 @@ def x11(
     """
     check_integer("period", period, 2, optional=True)
     check_options(mode, seasonal_filter)
-    wide = read_wide(pd.Series(y) if np.ndim(y) == 1 else y, period)
+    wide = read_wide(y, period, allow_1d=True)
     if len(wide.columns) != 1:
         raise ValueError(f"x11 takes one series; got {len(wide.columns)}. Use SeasonalAdjuster.")
     panel = wide.panel()

@@ -71,7 +71,7 @@ class SeasonalAdjuster(BaseTransformer):
         self,
         sp: int | None = None,
         mode: str = "auto",
-        pretest: Any = "qs",
+        pretest: Any = "forest",
         alpha: float = 0.01,
         seasonal_filter: str = "auto",
     ) -> None:

@@ -65,7 +65,7 @@ class HierarchyReconciler(BaseTransformer):
         sp: int | None = None,
         method: str = "adequate",
         adjuster: Any = None,
-        test: Any = "qs",
+        test: Any = "forest",
         alpha: float = 0.01,
         fixed: Any = None,
         annual_totals: bool = False,

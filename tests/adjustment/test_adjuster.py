@@ -35,8 +35,9 @@ def test_only_seasonal_series_are_adjusted(table):
     assert adjuster.report_["adequate"].all()
     assert_series_equal(adjusted["PetrolPrice"], table["PetrolPrice"], check_exact=True)
     assert_allclose(adjusted["UKDriverDeaths"], ss.x11(table["UKDriverDeaths"]).adjusted)
+    assert_allclose(adjuster.report_["pvalue_adjusted"], ss.detect(adjusted)["pvalue"])
     pvalues = ss.QSTest().fit_transform(ss.as_panel(adjusted))[:, 1]
-    assert_allclose(adjuster.report_["pvalue_adjusted"], pvalues)
+    assert_allclose(SeasonalAdjuster(pretest="qs").fit(table).report_["pvalue_adjusted"], pvalues)
     assert_frame_equal(table, kept)
 
 
@@ -105,7 +106,6 @@ def test_a_span_too_short_to_adjust_is_not_passed_off_as_adjusted(table):
     [
         (lambda X: X.reset_index(drop=True), "no dates"),
         (lambda X: X.rename_axis("month").reset_index().rename(columns=str), "set_index"),
-        (lambda X: X.stack(), "unstack"),
         (lambda X: X.assign(PetrolPrice=np.inf), "'PetrolPrice' holds an infinite"),
         (lambda X: X.assign(PetrolPrice="n/a"), "'PetrolPrice' holds the text"),
         (lambda X: pd.concat([X, X.iloc[:1]]), "duplicate date"),

@@ -1,6 +1,5 @@
 import pickle
 
-import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
@@ -62,7 +61,5 @@ def test_a_period_does_not_make_unread_dates_pass(kind, hidden_pattern):
         estimator.fit(frame.set_axis(dates.strftime("%d/%m/%Y")))
     with pytest.raises(ValueError, match="dates as the index"):
         estimator.fit(frame.assign(year=dates.year, month=dates.month).reset_index(drop=True))
-    with pytest.raises(ValueError, match="dates as the index"):
-        estimator.fit(pa.table({"when": dates, "a": frame["p0"]}))
     with pytest.raises(TypeError, match="Expected a frame"):
         estimator.fit("sales.csv")

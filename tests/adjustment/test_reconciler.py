@@ -20,8 +20,8 @@ def qs(frame, **options):
     return ss.QSTest(**options).fit_transform(ss.as_panel(frame))[:, 1]
 
 
-def adjust(frame):
-    return SeasonalAdjuster().fit_transform(frame)
+def adjust(frame, pretest="forest"):
+    return SeasonalAdjuster(pretest=pretest).fit_transform(frame)
 
 
 def assert_adds_up(nodes, hierarchy):
@@ -36,8 +36,8 @@ def test_a_hidden_pattern_leaves_no_node_seasonal(hidden_pattern, two_levels, fl
     parts = hidden_pattern(seed)
     kept, hierarchy = parts.copy(), {"total": list(parts)} if flat else two_levels
     with pytest.warns(UserWarning, match="not adequate.*'total'"):
-        Reconciler(hierarchy, method="indirect").fit(parts)
-    reconciler = Reconciler(hierarchy)
+        Reconciler(hierarchy, method="indirect", test="qs").fit(parts)
+    reconciler = Reconciler(hierarchy, test="qs")
     nodes = reconciler.fit_transform(parts)
     assert_adds_up(nodes, hierarchy)
     assert qs(nodes).min() >= 0.01
@@ -56,11 +56,12 @@ def test_steps_follow_the_papers_formulas_with_the_smallest_gamma(parts, relativ
             return own * (direct - gamma * so_far) / (gamma * own + (1 - gamma) * direct)
         return (1 - gamma) * own + gamma * (direct - so_far)
 
-    reconciler = Reconciler().fit(parts)
+    reconciler = Reconciler(test="qs").fit(parts)
     gammas = reconciler.report_["gamma"]
     assert gammas.any()
     assert not reconciler.report_["readjusted"].any()
-    nodes, own, direct = reconciler.transform(parts), adjust(parts), adjust(parts.cumsum(axis=1))
+    nodes = reconciler.transform(parts)
+    own, direct = adjust(parts, "qs"), adjust(parts.cumsum(axis=1), "qs")
     so_far = own["p0"]
     for name in parts.columns[1:]:
         part = step(own[name], direct[name], so_far, gammas[name])
@@ -120,7 +121,7 @@ def test_log_reconciles_a_ratio(hidden_pattern):
     parts = hidden_pattern(seed=5, n_parts=2, strength=0.4)
     raw = pd.DataFrame({"nominal": parts["p0"], "price": 1 / parts["p1"]})
     raw["real"] = raw["nominal"] / raw["price"]
-    reconciler = Reconciler({"real": {"nominal": 1, "price": -1}}, log=True)
+    reconciler = Reconciler({"real": {"nominal": 1, "price": -1}}, log=True, test="qs")
     nodes = reconciler.fit_transform(raw)
     assert reconciler.report_["gamma"]["price"] > 0
     assert_allclose(nodes["real"], nodes["nominal"] / nodes["price"], rtol=1e-12)
@@ -191,7 +192,7 @@ def test_a_leaf_that_its_adjustment_leaves_seasonal_is_adjusted_again(hidden_pat
     starts = parts.index.to_numpy().astype("M8[M]")
     weekends = np.busday_count(starts, starts + np.timedelta64(1, "M"), weekmask="Fri Sat Sun")
     parts["p0"] *= 1 + 0.008 * weekends
-    reconciler = Reconciler()
+    reconciler = Reconciler(test="qs")
     nodes = reconciler.fit_transform(parts)
     leaf = reconciler.report_.loc["p0"]
     assert leaf["pvalue_adjusted"] < 0.01 <= qs(nodes).min()

@@ -39,16 +39,16 @@ def test_sktime_checks(estimator):
 @pytest.mark.parametrize("flatten", [True, False])
 def test_the_reconciler_gives_the_core_result_in_the_rows_of_the_input(wide, long, flatten):
     totals = Aggregator(flatten_single_levels=flatten).fit_transform(long)
-    reconciler = HierarchyReconciler()
+    reconciler = HierarchyReconciler(test="qs")
     result = reconciler.fit_transform(totals)
     assert result.index.equals(totals.index)
     assert reconciler.report_["gamma"].any()
     assert reconciler.report_.loc[("__total", "__total"), "adequate"]
-    expected = ss.Reconciler().fit_transform(wide)
+    expected = ss.Reconciler(test="qs").fit_transform(wide)
     keys = {"total": ("__total", "__total"), "s": ("s", "__total"), "n/c": ("n", "c")}
     for name, key in keys.items():
         assert_allclose(result["sales"].loc[key], expected[name])
-    assert_frame_equal(HierarchyReconciler().fit_transform(long), result.loc[long.index])
+    assert_frame_equal(HierarchyReconciler(test="qs").fit_transform(long), result.loc[long.index])
 
 
 def test_a_panel_with_two_columns_and_a_fixed_node(long):

@@ -14,9 +14,9 @@ def add_adjust(add: Callable[..., Any]) -> None:
     )
     add(
         "--pretest",
-        choices=["qs", "forest", "none"],
-        default="qs",
-        help="adjust only what this finds seasonal (default: qs); none adjusts all",
+        choices=["forest", "qs", "none"],
+        default="forest",
+        help="adjust only what this finds seasonal (default: forest); none adjusts all",
     )
 
 
@@ -34,7 +34,12 @@ def add_reconcile(add: Callable[..., Any]) -> None:
         default="adequate",
         help="adequate, the default, changes only nodes that are still seasonal",
     )
-    add("--test", choices=["qs", "forest"], default="qs", help="what judges a node (default: qs)")
+    add(
+        "--test",
+        choices=["forest", "qs"],
+        default="forest",
+        help="what judges a node (default: forest)",
+    )
     add("--log", action="store_true", help="make each parent the product of its children")
     add("--fixed", action="append", metavar="NODE", help="keep its own adjustment; may be repeated")
     add("--annual-totals", action="store_true", help="keep each year's raw totals")

@@ -39,7 +39,7 @@ def stars(changes: FloatArray, period: int, peaks: FloatArray) -> FloatArray:
     lags = np.arange(min(period * 5 // 2, changes.shape[1] - 1) + 1)
     correlations: FloatArray = np.ones((len(changes), len(lags)))
     correlations[:, 1:] = autocorrelations(changes, lags[1:].tolist())
-    toeplitz = correlations[:, abs(lags[:, None] - lags)]
+    toeplitz = correlations.take(abs(lags[:, None] - lags), axis=1)
     polynomial = np.linalg.solve(toeplitz, np.eye(len(lags), 1))[:, :, 0]
 
     def decibels(frequencies: FloatArray) -> FloatArray:
