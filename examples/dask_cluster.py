@@ -1,18 +1,30 @@
-"""Run detect on a Dask cluster. Needs ``pip install "dask[distributed]"``.
+"""Run detect on a Dask cluster. Needs ``pip install "dask[dataframe,distributed]"``.
 
 This one is local. For a real cluster, pass its scheduler's address to ``Client``, and install
 sk-season on the workers.
 """
 
+import logging
+
+import dask.dataframe as dd
+import pandas as pd
 from distributed import Client
 from joblib import parallel_config
 
 import sk_season as ss
 
 if __name__ == "__main__":
-    X, _ = ss.simulate(6000, period=12, n_obs=240, random_state=0)
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with Client(n_workers=2, threads_per_worker=1, **loopback), parallel_config(backend="dask"):
-        verdicts = ss.detect(X, n_jobs=-1)
+    X, _ = ss.simulate(3000, period=12, n_obs=240, random_state=0)
+    months = pd.date_range("2000-01-01", periods=240, freq="MS", name="ds")
+    wide = pd.DataFrame(X.to_numpy().T, months)
+    long = wide.reset_index().melt("ds", var_name="unique_id", value_name="y").infer_objects()
+
+    loopback = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.ERROR}
+    with Client(n_workers=2, threads_per_worker=1, **loopback):
+        # A long Dask frame stays on the workers. dd.read_parquet gives one of any size.
+        verdicts = ss.detect(dd.from_pandas(long, npartitions=4), correction="fdr_bh")
+        # Data that is already in memory is sent to them through joblib.
+        with parallel_config(backend="dask"):
+            sent = ss.detect(long, correction="fdr_bh", n_jobs=-1)
     print(verdicts["verdict"].value_counts().to_string())
-    print("The same as on one core:", verdicts.equals(ss.detect(X)))
+    print("The same either way:", verdicts.equals(sent))

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sk_season._progress import series_bar
+from sk_season.panel._cluster import is_long_dask_frame, map_partitions
 from sk_season.panel._panel import Panel
 from sk_season.panel._parallel import Columns, map_panel
 from sk_season.panel.readers import read_any
@@ -16,8 +17,11 @@ def map_series(
 ) -> tuple[pd.Index, Columns]:
     """The ids of the series in ``data``, and the arrays that ``work`` gives for them.
 
-    ``work`` is sent to the workers, and sees a part of the series at a time.
+    ``work`` is sent to the workers, and sees a part of the series at a time. A long Dask frame
+    stays on its scheduler's workers, whatever ``n_jobs`` is.
     """
+    if is_long_dask_frame(data):
+        return map_partitions(work, data, progress)
     stream = read_any(data)
     with series_bar(len(stream.ids), progress) as bar:
         return stream.ids, map_panel(work, stream, n_jobs, bar.update)

@@ -1,6 +1,6 @@
 """Spread work over a panel in tasks of bounded size, through joblib."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice, pairwise
 from typing import Any
@@ -72,10 +72,19 @@ def map_panel(
     else:
         results = _in_parallel(work, tasks, n_jobs)
 
+    return gather(results, len(stream.ids), on_progress)
+
+
+def gather(
+    results: Iterable[tuple[IntArray, Columns]],
+    n_series: int,
+    on_progress: Callable[[int], object] | None = None,
+) -> Columns:
+    """Put the arrays of each task at the rows of its series."""
     outputs: Columns = ()
     for rows, parts in results:
         outputs = outputs or tuple(
-            np.empty((len(stream.ids), *part.shape[1:]), part.dtype) for part in parts
+            np.empty((n_series, *part.shape[1:]), part.dtype) for part in parts
         )
         for output, part in zip(outputs, parts, strict=True):
             output[rows] = part

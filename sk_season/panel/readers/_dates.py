@@ -6,6 +6,7 @@ from datetime import date, timezone
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 # Labels of a kind are alike, so a few are enough to tell the kind.
 SAMPLE_SIZE = 100
@@ -64,6 +65,10 @@ def as_dates(labels: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex | None:
         return None
     if isinstance(labels, pd.CategoricalIndex):
         return as_dates(as_labels(labels))
+    if labels.dtype.kind == "M" and isinstance(labels.dtype, pd.ArrowDtype):
+        # pandas would convert Arrow's days one by one.
+        dates = pa.array(labels.array).to_pandas(date_as_object=False)
+        return pd.DatetimeIndex(dates, name=labels.name)
     if labels.dtype.kind == "M":
         return pd.DatetimeIndex(labels)
     if labels.dtype.kind == "m":

@@ -18,6 +18,7 @@ from sk_season.panel.readers._frames import (
     read_frame_rows,
 )
 from sk_season.panel.readers._listed import find_listed, list_columns
+from sk_season.panel.readers._parts import LongParts
 from sk_season.panel.readers._transactions import check_aggregation, read_transactions
 
 
@@ -96,6 +97,8 @@ def read_one(y: Any, period: int | None = None) -> Panel:
 
 def read_any(data: Any) -> PanelStream:
     """Read anything that `as_panel` takes."""
+    if isinstance(data, LongParts):
+        return data.stream()
     data = _unnested(as_familiar(data, LONG_COLUMNS))
     if isinstance(data, Panel | Mapping) or holds_series(data):
         return read_rows(data)

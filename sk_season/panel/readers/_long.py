@@ -22,7 +22,7 @@ def _differ(keys: pd.Series, others: pd.Series) -> BoolArray:
     return np.asarray(keys.array != others.array, dtype=bool)
 
 
-def _runs(keys: pd.Series) -> tuple[pd.Series, IntArray]:
+def runs_of(keys: pd.Series) -> tuple[pd.Series, IntArray]:
     """The key and the length of each run of equal keys."""
     changes = _differ(keys.iloc[1:], keys.iloc[:-1])
     firsts = np.flatnonzero(np.concatenate([[True], changes]))
@@ -48,7 +48,7 @@ def _number_rows(keys: pd.Series) -> Iterator[tuple[pd.Series, IntArray]]:
                 last = in_turn[-1]
                 yield known, in_turn
                 continue
-        waiting.append(_runs(chunk))
+        waiting.append(runs_of(chunk))
         counts = [len(lengths) for _, lengths in waiting]
         # Hashing the known keys again pays only once as many new ones are waiting.
         if sum(counts) >= len(known) or first + _CHUNK_ROWS >= len(keys):
@@ -125,7 +125,7 @@ def read_long(
     def read_piece(piece: slice) -> Panel:
         ids = all_ids[piece.start * finder.bucket_size : piece.stop * finder.bucket_size]
         keys, labels, values = finder.gather(columns, piece)
-        heads, lengths = _runs(keys)
+        heads, lengths = runs_of(keys)
         numbers = np.repeat(heads.array.factorize()[0], lengths)
         floats = as_floats(values, lambda position: label_at(ids, numbers[position]))
         times = as_times(read_time_column(labels))

@@ -1,0 +1,176 @@
+"""Read a folder of Parquet files, which together are one long table of any size."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from sk_season._messages import counted, quote, quote_some
+from sk_season.panel import LongParts, read_wide
+
+_COLUMN_OPTIONS = ("id_col", "time_col", "value_col")
+_BATCH_ROWS = 2**21
+_JOINER = " / "
+
+
+def read_folder(folder: Path, options: Mapping[str, Any], *, whole: bool) -> tuple[Any, list[str]]:
+    """An input for ``detect`` that is read part by part, or the ``whole`` as a wide frame.
+
+    ``options`` are those of ``read_series``. Also returns notes on the reading.
+    """
+    for name, value in options.items():
+        if name not in _COLUMN_OPTIONS and value is not None:
+            raise ValueError(
+                f"--{name.replace('_', '-')} does not apply to a folder of Parquet files."
+            )
+    files, others = _list_files(folder)
+    table = _FolderTable(
+        files, _choose_columns(files[0].types(), *map(options.get, _COLUMN_OPTIONS))
+    )
+    parts = LongParts(table.scan)
+    if not len(parts.counts):
+        raise ValueError(f"The Parquet files in {folder} have no rows.")
+    notes = [
+        f"Read {counted(len(files), 'Parquet file')} as one long table: "
+        f"{len(parts.counts):,} series named by {quote_some(table.columns['unique_id'])}, dates in "
+        f"{quote_some(table.columns['ds'])} and values in {quote_some(table.columns['y'])}."
+    ]
+    if others:
+        notes.append(f"Left out files that are not Parquet: {quote_some(others)}.")
+    if not whole:
+        return parts, notes
+    # The period only lets counted steps through.
+    wide = read_wide(pd.concat(table.scan(list(table.columns)), ignore_index=True), period=1)
+    return pd.DataFrame(wide.values.T, wide.index, wide.columns.rename(None)), notes
+
+
+@dataclass(frozen=True)
+class _File:
+    path: Path
+    # Columns that are spelt in the folders above it, as in shop=12/part.parquet.
+    keys: dict[str, str]
+
+    def types(self) -> dict[str, pa.DataType]:
+        with self._open() as file:
+            stored = {
+                field.name: field.type
+                for field in file.schema_arrow
+                if not (field.name.startswith("__") and pa.types.is_integer(field.type))
+            }  # pandas and Dask save their row numbers under such names
+        return dict.fromkeys(self.keys, pa.string()) | stored
+
+    def batches(self, names: list[str]) -> Iterator[dict[str, pa.Array]]:
+        with self._open() as file:
+            stored = [name for name in names if name in file.schema_arrow.names]
+            if lacking := [name for name in names if name not in (*stored, *self.keys)]:
+                raise ValueError(f"{self.path} has no column {quote(lacking[0])}.")
+            for batch in file.iter_batches(_BATCH_ROWS, columns=stored):
+                spelt = {name: pa.repeat(key, len(batch)) for name, key in self.keys.items()}
+                yield spelt | dict(zip(batch.column_names, batch.columns, strict=True))
+
+    @contextmanager
+    def _open(self) -> Iterator[pq.ParquetFile]:
+        try:
+            with pq.ParquetFile(self.path) as file:
+                yield file
+        except (pa.ArrowInvalid, OSError) as error:
+            raise ValueError(f"Cannot read {self.path}: {error}") from None
+
+
+def _list_files(folder: Path) -> tuple[list[_File], list[str]]:
+    """The Parquet files, with part 10 after part 9, and the names of any others."""
+
+    def natural(path: Path) -> list[Any]:
+        pieces = re.split(r"([0-9]+)", path.as_posix())
+        return [int(piece) if number % 2 else piece for number, piece in enumerate(pieces)]
+
+    files, others = [], []
+    for path in sorted(folder.rglob("*"), key=natural):
+        steps = path.relative_to(folder).parts
+        # Writers keep their own records, such as _SUCCESS, under such names.
+        if not path.is_file() or any(step[0] in "._" and "=" not in step for step in steps):
+            continue
+        with path.open("rb") as file:
+            is_parquet = file.read(4) == b"PAR1" or path.suffix.lower() == ".parquet"
+        if is_parquet:
+            pairs = (step.split("=", 1) for step in steps[:-1] if "=" in step)
+            files.append(_File(path, {unquote(name): unquote(key) for name, key in pairs}))
+        else:
+            others.append("/".join(steps))
+    if not files:
+        raise ValueError(f"{folder} is a folder, and holds no Parquet files. Name a file in it.")
+    return files, others
+
+
+def _choose_columns(
+    types: dict[str, pa.DataType], id_col: Any, time_col: str | None, value_col: str | None
+) -> dict[str, list[str]]:
+    """Each role's columns: those named, or the usual one, or the only one of a fitting type."""
+    named = {"unique_id": id_col or [], "ds": [time_col], "y": [value_col]}
+    chosen = {
+        role: list(filter(None, names)) or [role] * (role in types) for role, names in named.items()
+    }
+    roles = [
+        ("ds", "time_col", "dates", [pa.types.is_temporal]),
+        (
+            "y",
+            "value_col",
+            "values",
+            [pa.types.is_floating, pa.types.is_decimal, pa.types.is_integer],
+        ),
+        ("unique_id", "id_col", "series' names", [lambda kind: True]),
+    ]
+    for role, option, content, tests in roles:
+        if unknown := [name for name in chosen[role] if name not in types]:
+            raise ValueError(
+                f"There is no column {quote(unknown[0])}, only {quote_some(types, 20)}."
+            )
+        if not chosen[role]:
+            free = [name for name in types if not any(name in names for names in chosen.values())]
+            fitting = [name for name in free if any(test(types[name]) for test in tests)]
+            if len(fitting) != 1:
+                raise ValueError(
+                    f"A folder is read as one long table. Which of {quote_some(types, 20)} holds "
+                    f"the {content}? Name it with --{option.replace('_', '-')}."
+                )
+            chosen[role] = fitting
+    return chosen
+
+
+@dataclass(frozen=True)
+class _FolderTable:
+    files: list[_File]
+    # The files' columns that make unique_id, ds and y.
+    columns: dict[str, list[str]]
+
+    def scan(self, roles: list[str]) -> Iterator[pd.DataFrame]:
+        """Parts of some size, however small the files are."""
+        names = list(dict.fromkeys(name for role in roles for name in self.columns[role]))
+        waiting: list[pd.DataFrame] = []
+        n_rows = 0
+        for batch in (batch for file in self.files for batch in file.batches(names)):
+            table = pa.table({role: self._column(role, batch) for role in roles})
+            waiting.append(table.to_pandas(date_as_object=False))
+            if (n_rows := n_rows + len(table)) >= _BATCH_ROWS // 2:
+                yield pd.concat(waiting, ignore_index=True)
+                waiting, n_rows = [], 0
+        if waiting:
+            yield pd.concat(waiting, ignore_index=True)
+
+    def _column(self, role: str, batch: dict[str, pa.Array]) -> pa.Array:
+        arrays = [batch[name] for name in self.columns[role]]
+        if role == "y" and pa.types.is_decimal(arrays[0].type):
+            return arrays[0].cast(pa.float64())
+        if role != "unique_id":
+            return arrays[0]
+        # As text, so that an id is the same in files of different types.
+        texts = [array.cast(pa.string()) for array in arrays]
+        return texts[0] if len(texts) == 1 else pc.binary_join_element_wise(*texts, _JOINER)

@@ -1,0 +1,104 @@
+"""Work on a long Dask frame where it is. Only the ids and the answers reach the caller."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+import pandas as pd
+
+from sk_season._progress import series_bar
+from sk_season._typing import IntArray
+from sk_season.panel._panel import Panel
+from sk_season.panel._parallel import Columns, gather, map_panel
+from sk_season.panel.readers import (
+    GROUP_ROWS,
+    LONG_COLUMNS,
+    add_counts,
+    count_rows,
+    is_dask_frame,
+    number_rows,
+    read_any,
+    read_numbered,
+)
+
+# Counts joined at a time. In a shuffled frame each lists nearly every id.
+_FAN_IN = 8
+# A group is split for the workers' sake only down to this, below which batches lose their speed.
+_FEWEST_GROUP_ROWS = 2**17
+
+Answers = tuple[IntArray, Columns]
+
+
+def is_long_dask_frame(data: Any) -> bool:
+    if not is_dask_frame(data) or data.ndim != 2:
+        return False
+    return set(LONG_COLUMNS) <= {*data.columns, data.index.name} and "y" in data.columns
+
+
+def map_partitions(
+    work: Callable[[Panel], Columns], frame: Any, progress: bool | str
+) -> tuple[pd.Index, Columns]:
+    """The ids in order of appearance, and the arrays that ``work`` gives for them."""
+    from dask import delayed
+
+    if not set(LONG_COLUMNS) <= set(frame.columns):
+        frame = frame.reset_index()
+    frame = frame[list(LONG_COLUMNS)]
+    shared_counts = _count(frame).persist()
+    counts = shared_counts.compute()
+    # Dask has a type of its own for text.
+    ids = (
+        counts.index.astype(str) if isinstance(counts.index.dtype, pd.StringDtype) else counts.index
+    )
+    if not len(ids):
+        return ids, map_panel(work, read_any({}))
+
+    meta = number_rows(frame._meta, counts[:0])
+    numbered = frame.map_partitions(number_rows, shared_counts, meta=meta, enforce_metadata=False)
+    n_rows = int(counts.sum())
+    n_groups = max(-(-n_rows // GROUP_ROWS), min(frame.npartitions, n_rows // _FEWEST_GROUP_ROWS))
+    groups = numbered.shuffle("number", npartitions=n_groups, ignore_index=True).to_delayed()
+    # Wrapped, so that Dask neither looks inside the work nor sends it with every task.
+    shared_work = delayed(work, traverse=False, name=f"work-{uuid4().hex}")
+    tasks = [delayed(_work_on)(shared_work, group, shared_counts) for group in groups]
+    with series_bar(len(ids), progress) as bar:
+        answers = (answer for answer in _results(tasks) if answer is not None)
+        return ids, gather(answers, len(ids), bar.update)
+
+
+def _count(frame: Any) -> Any:
+    """The rows of each id, as a delayed Series."""
+    from dask import delayed
+
+    counts = [delayed(count_rows)(part) for part in frame[["unique_id"]].to_delayed()]
+    while len(counts) > 1:
+        starts = range(0, len(counts), _FAN_IN)
+        counts = [delayed(add_counts)(*counts[first : first + _FAN_IN]) for first in starts]
+    return counts[0]
+
+
+def _work_on(
+    work: Callable[[Panel], Columns], rows: pd.DataFrame, counts: pd.Series
+) -> Answers | None:
+    if not len(rows):
+        return None
+    numbers = rows["number"].unique().astype(np.int64)
+    return numbers, map_panel(work, read_numbered(rows, counts.index), n_jobs=1)
+
+
+def _results(tasks: list[Any]) -> Iterator[Answers | None]:
+    """Each result as it is ready on a cluster; all at the end on one of Dask's own schedulers."""
+    import dask
+
+    client: Any = getattr(dask.base.get_scheduler(collections=tasks), "__self__", None)
+    if not hasattr(client, "compute"):
+        yield from dask.compute(*tasks)
+        return
+    from distributed import as_completed
+
+    futures = client.compute(tasks)
+    try:
+        yield from (future.result() for future in as_completed(futures, loop=client.loop))
+    finally:
+        client.cancel(futures)
