@@ -26,6 +26,16 @@ def time_of_day(dates: DateArray) -> FloatArray:
     return (dates - dates.astype("M8[D]")) / np.timedelta64(1, "D")
 
 
+def calendar_days(dates: DateArray) -> DateArray:
+    """The day that each date of a daily or sparser series stands for.
+
+    Local midnights that are stored in UTC fall on either side of midnight, by the season.
+    """
+    clock = time_of_day(dates)
+    hovers = clock.min() < 1 / 8 and clock.max() > 7 / 8 and np.all(abs(clock - 0.5) > 3 / 8)
+    return (dates + np.timedelta64(3 * int(hovers), "h")).astype("M8[D]")
+
+
 def weekday(dates: DateArray) -> IntArray:
     """0 for Monday, up to 6 for Sunday."""
     return (dates.astype("M8[D]").view(np.int64) + 3) % 7

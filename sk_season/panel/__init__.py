@@ -1,10 +1,20 @@
 """Turn series in any pandas layout into arrays: their dates, gaps and padding."""
 
-from sk_season.panel._blocks import ANNUAL, MIN_CYCLES, ROUNDING, Block, split_into_blocks
+from sk_season.panel._blocks import (
+    ANNUAL,
+    MIN_CYCLES,
+    ROUNDING,
+    TOO_GAPPY,
+    TOO_SHORT,
+    Block,
+    is_constant,
+    obstacles,
+    split_into_blocks,
+)
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._grid import Grid
 from sk_season.panel._mapping import map_series
-from sk_season.panel._mending import interpolated, on_schedule, without_holes
+from sk_season.panel._mending import interpolated, on_schedule, trimmed, without_holes
 from sk_season.panel._panel import (
     Panel,
     PanelStream,
@@ -38,6 +48,8 @@ __all__ = [
     "MAX_GAP_SHARE",
     "MIN_CYCLES",
     "ROUNDING",
+    "TOO_GAPPY",
+    "TOO_SHORT",
     "TOTAL",
     "Block",
     "Grid",
@@ -56,11 +68,13 @@ __all__ = [
     "has_dates",
     "has_given_period",
     "interpolated",
+    "is_constant",
     "last_years_of",
     "local_times",
     "map_panel",
     "map_series",
     "node_path",
+    "obstacles",
     "on_schedule",
     "periods_with_closures",
     "read_any",
@@ -70,6 +84,7 @@ __all__ = [
     "rows_of",
     "same_dates",
     "split_into_blocks",
+    "trimmed",
     "width_of",
     "with_periods",
     "with_rows",

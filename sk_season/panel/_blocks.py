@@ -15,6 +15,8 @@ from sk_season.panel._values import label_at
 
 MIN_CYCLES = 3
 ANNUAL = "annual or sparser dates have no seasons"
+TOO_SHORT = "too short"
+TOO_GAPPY = "more than 10% gaps"
 # Variation below this, in values scaled to about 1, is floating-point rounding.
 ROUNDING = 1e-14
 _FLOAT32_ROUNDING = 2.0**-22
@@ -124,6 +126,23 @@ def split_into_blocks(panel: Panel, reasons: NDArray[Any]) -> Iterator[tuple[Int
                 yield rows, Block(values, period, facts["position"] % period, first_months(facts))
 
 
+def obstacles(panel: Panel) -> NDArray[Any]:
+    """Why a series cannot be tested at any period, or ""."""
+    reasons = np.full(len(panel), "", dtype=object)
+    rows = np.flatnonzero(panel.lengths)
+    if len(rows):
+        firsts = panel._offsets[rows]
+        highest, lowest = (one.reduceat(panel._values, firsts) for one in (np.fmax, np.fmin))
+        reasons[rows[is_constant(highest, lowest)]] = "constant"
+    _screen_grids(panel, reasons)
+    return reasons
+
+
+def is_constant(highest: FloatArray, lowest: FloatArray) -> BoolArray:
+    """Whether series with these extremes vary by no more than rounding."""
+    return highest / 2 - lowest / 2 <= ROUNDING * np.maximum(highest, -lowest) / 2
+
+
 def first_months(facts: NDArray[Any]) -> FloatArray:
     """See `Block`."""
     periods = facts["period"]
@@ -146,17 +165,24 @@ def _screen_shapes(panel: Panel, reasons: NDArray[Any]) -> None:
         raise ValueError(
             f"Series {label_at(panel.ids, int(unknown.argmax()))!r} has no dates to read its "
             "period from. Pass period=, such as 12 for monthly data, or give a trained pipeline "
-            "as_panel(X, period)."
+            "as_panel(X, period). A tool that turns a Panel into an array, as "
+            "permutation_importance does, drops its periods: give it model[-1] and "
+            "model[0].transform(panel)."
         )
     too_short = lengths < MIN_CYCLES * np.maximum(periods, 1)
     for period in np.unique(periods[too_short]):
         needed = f", which is {MIN_CYCLES * period} values" if period > 1 else ""
-        reasons[too_short & (periods == period)] = f"too short: needs three cycles{needed}"
+        reasons[too_short & (periods == period)] = f"{TOO_SHORT}: needs three cycles{needed}"
     step_days = panel._facts["step_days"]
     skips_weekdays = panel._facts["anchored"] & (step_days > 1) & (step_days < 7)
     reasons[skips_weekdays & (periods == 7)] = "period 7 is no week, as the dates skip weekdays"
-    reasons[periods == 1] = ANNUAL
-    reasons[lengths == 0] = "empty: no values"
+    _screen_grids(panel, reasons)
+
+
+def _screen_grids(panel: Panel, reasons: NDArray[Any]) -> None:
+    faults = panel._facts["fault"]
+    reasons[panel.periods == 1] = ANNUAL
+    reasons[panel.lengths == 0] = "empty: no values"
     reasons[faults > 0] = np.array(FAULTS, dtype=object)[faults[faults > 0]]
 
 
@@ -170,10 +196,10 @@ def _screen_values(
         highest, lowest = np.nanmax(values, axis=1), np.nanmin(values, axis=1)
         too_gappy = np.isnan(values).sum(axis=1) / values.shape[1] > MAX_GAP_SHARE
     largest = np.maximum(highest, -lowest)
-    constant = highest / 2 - lowest / 2 <= ROUNDING * largest / 2
+    constant = is_constant(highest, lowest)
     values = _scale(values, largest)
     if constant.any() or too_gappy.any():
         reasons[rows[constant]] = "constant"
-        reasons[rows[too_gappy]] = "more than 10% gaps"
+        reasons[rows[too_gappy]] = TOO_GAPPY
         values, rows = values[~(constant | too_gappy)], rows[~(constant | too_gappy)]
     return fill_gaps(values) if has_gaps.any() else values, rows

@@ -6,7 +6,7 @@ from sk_season._typing import IntArray
 from sk_season.panel._assemble import assemble
 from sk_season.panel._closures import stray_dates
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
-from sk_season.panel._panel import Panel, concatenate, offsets_of
+from sk_season.panel._panel import Panel, concatenate, offsets_of, with_periods
 from sk_season.panel._timeline import has_dates
 from sk_season.panel._windows import count_gaps
 
@@ -46,6 +46,11 @@ def _regridded(panel: Panel, row: int) -> tuple[Panel, int]:
     kept = np.flatnonzero(~stray_dates(times))
     part = assemble(panel.ids[[row]], values[steps[kept]], np.array([len(kept)]), times.take(kept))
     return part, len(steps) - len(kept)
+
+
+def trimmed(panel: Panel) -> Panel:
+    """Undated series from their first value to their last."""
+    return with_periods(assemble(panel.ids, panel._values, panel.lengths, None), panel.periods)
 
 
 def without_holes(panel: Panel) -> Panel:

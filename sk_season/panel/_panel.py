@@ -102,6 +102,15 @@ class Panel:
         padded[np.arange(self.shape[1]) < self.lengths[:, None]] = self._values
         return padded
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        if len(np.unique(self.lengths)) > 1:
+            raise ValueError(
+                "A Panel of series of different lengths is no array: to_numpy() pads it. For "
+                "permutation_importance, permute features rather than time steps: pass model[-1] "
+                "and model[0].transform(panel)."
+            )
+        return np.asarray(self.to_numpy(), dtype)
+
     def __len__(self) -> int:
         return len(self._facts)
 

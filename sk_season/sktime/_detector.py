@@ -76,10 +76,11 @@ class SeasonalityDetector(BaseParamFitter):
         check_level("alpha", self.alpha)
         if X.shape[1] != 1:
             raise ValueError(f"X has {X.shape[1]} columns. Fit the detector to one at a time.")
-        (periods,), (pvalue,), (reason,) = choose_seasons(
+        chosen = choose_seasons(
             read_one(_with_gaps(X.iloc[:, 0])), candidates, self.max_period, self.alpha
         )
-        warn_unless_plain(reason)
+        (periods,), (pvalue,) = chosen.periods, chosen.pvalues
+        warn_unless_plain(chosen.reasons[0])
         self.sp_ = periods[0] if periods else 1
         self.sp_significant_ = np.array(periods, dtype=np.int64)
         self.pvalue_ = float(pvalue)

@@ -76,8 +76,8 @@ def test_untestable_series_get_their_reasons_and_the_rest_their_verdicts(sales, 
     series = {
         "constant": 0 * y,
         "empty": y[:0],
-        "too short": y[:35],
-        "more than 10% gaps": y.where(TIME % 5 != 2),
+        "too short": y[:23],
+        "more than two thirds gaps": y.where(np.isin(TIME % 11, [0, 3, 8])),
         "annual": y[::12],
         "3 gaps filled": y.drop(MONTHS[[20, 21, 90]]),
     }
@@ -85,7 +85,7 @@ def test_untestable_series_get_their_reasons_and_the_rest_their_verdicts(sales, 
     assert all(note.startswith(name) for name, note in result["note"].items())
     assert result["verdict"].tolist() == ["untestable"] * 5 + ["seasonal"]
     assert result[["probability", "pvalue", "pvalue_negative"]][:5].isna().all(axis=None)
-    assert result["n_obs"].tolist() == [240, 0, 35, 192, 20, 237]
+    assert result["n_obs"].tolist() == [240, 0, 23, 66, 20, 237]
     assert not recwarn
 
 

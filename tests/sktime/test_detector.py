@@ -100,7 +100,7 @@ def test_one_series_gets_the_answer_it_gets_in_a_batch():
 
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("candidates", [None, 12])
-@pytest.mark.parametrize("values", [[5.0], [1.0, 2.0, 1.0], [7.0] * 60, load_airline()[:30].values])
+@pytest.mark.parametrize("values", [[5.0], [1.0, 2.0, 1.0], [7.0] * 60, load_airline()[:23].values])
 def test_short_and_constant_series_have_no_season(values, candidates):
     assert SeasonalityDetector(candidates).fit(dated(values)).sp_ == 1
 
@@ -115,9 +115,10 @@ def test_gaps():
     airline = load_airline()
     missing = np.isin(np.arange(len(airline)), [15, 16, 40, 41, 42, 70, 90, 91, 92, 93])
     assert found(airline.mask(missing)) == found(airline[~missing]) == [12]
+    assert found(airline.mask(np.arange(len(airline)) % 5 == 2)) == [12]
     assert found(airline.reset_index(drop=True)[~missing]) == [12]
-    with pytest.warns(UntestableSeriesWarning, match="10% gaps"):
-        detector = SeasonalityDetector().fit(airline.mask(np.arange(len(airline)) % 5 == 2))
+    with pytest.warns(UntestableSeriesWarning, match="two thirds gaps"):
+        detector = SeasonalityDetector().fit(airline[np.isin(np.arange(144) % 11, [0, 1, 5])])
     assert detector.sp_ == 1
     assert np.isnan(detector.pvalue_)
 

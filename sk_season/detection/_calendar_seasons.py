@@ -1,0 +1,82 @@
+"""Test the day, the week, the month and the year of sub-monthly series, each beyond the others."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.detection._dates import DAY, MONTH, SEASONS, WEEK, YEAR, Dates
+from sk_season.detection._one_period import Answers, Tester, View
+from sk_season.detection._views import SharedDates, Views
+from sk_season.panel import TOO_SHORT, Panel, rows_of, same_dates
+
+# A season is taken out of the others' views below this p-value, whatever alpha is.
+REMOVAL_LEVEL = 0.02
+# Views are scaled to about 1, and hold nothing but rounding if their steps vary by less.
+_ROUNDING = 1e-12
+
+
+def shared_level(pvalues: FloatArray, shares: FloatArray) -> FloatArray:
+    """P-values for tests that each get a share of the level, by Šidák's rule."""
+    with np.errstate(divide="ignore"):
+        return np.where(shares == 1, pvalues, -np.expm1(np.log1p(-pvalues) / shares))
+
+
+def ask_calendar(tester: Tester, panel: Panel) -> tuple[Answers, FloatArray, IntArray]:
+    """The answers, lengths and whole periods of the seasons, in shape (n_series, 4).
+
+    A season that the spacing does not allow has the length NaN.
+    """
+    shape = len(panel), len(SEASONS)
+    answers, lengths, periods = Answers.empty(*shape), np.empty(shape), np.empty(shape, np.int64)
+    groups = []
+    for rows in same_dates(panel):
+        dates = Dates.of(panel, rows[0])
+        lengths[rows], periods[rows] = dates.lengths, dates.whole_lengths
+        groups.append((rows, SharedDates(rows_of(panel, rows), dates)))
+
+    def ask(season: int, views_of: Callable[[IntArray, SharedDates], Views]) -> BoolArray:
+        asked = [(rows, series) for rows, series in groups if periods[rows[0], season]]
+        results = _ask_together(tester, [views_of(*group) for group in asked])
+        for (rows, _), result in zip(asked, results, strict=True):
+            is_short = np.char.startswith(result.reasons.astype(str), TOO_SHORT)
+            result.reasons[is_short] = f"{TOO_SHORT}: needs two {SEASONS[season]}s"
+            answers.put((rows, season), result)
+        return answers.pvalue[:, season] < REMOVAL_LEVEL
+
+    has_month = ask(MONTH, lambda _, series: series.month_views())
+    for rows, series in groups:
+        if has_month[rows].any():
+            series.remove_month(has_month[rows])
+    has_week = ask(WEEK, lambda _, series: series.week_views())
+    ask(DAY, lambda rows, series: series.day_views(has_week[rows], has_month[rows]))
+    ask(YEAR, lambda rows, series: series.year_views(has_month[rows]))
+    return answers, lengths, periods
+
+
+def _ask_together(tester: Tester, groups: Sequence[Views]) -> list[Answers]:
+    """For each group, the answer of its most seasonal view, allowing for the number of views."""
+    parts = iter(tester.of_views([view for views in groups for _, view in views]))
+    results = []
+    for views in groups:
+        each = [_none_if_flat(next(parts), view) for _, view in views]
+        stacked = Answers(*(np.array(columns) for columns in zip(*each, strict=True)))
+        shares = np.array([[share] for share, _ in views]) * (stacked.reasons == "")
+        totals = np.maximum(shares.sum(axis=0), min(share for share, _ in views))
+        pvalues = shared_level(stacked.pvalue, np.where(shares > 0, shares / totals, 1))
+        best = np.nan_to_num(pvalues, nan=2).argmin(axis=0), np.arange(pvalues.shape[1])
+        # The finest view of the year is the one in which adjustment leaves its troughs.
+        negative = stacked.pvalue_negative[np.argmax([view.period for _, view in views])]
+        results.append(stacked.take(best)._replace(pvalue=pvalues[best], pvalue_negative=negative))
+    return results
+
+
+def _none_if_flat(answers: Answers, view: View) -> Answers:
+    """A view of a noiseless series may be constant, which rules its season out."""
+    steps = np.diff(view.values)
+    spread = np.fmax.reduce(steps, axis=1, initial=-np.inf)
+    spread -= np.fmin.reduce(steps, axis=1, initial=np.inf)
+    is_flat = (answers.reasons == "") & (abs(spread) < _ROUNDING) | (answers.reasons == "constant")
+    answers.probability[is_flat], answers.reasons[is_flat] = 0, ""
+    answers.pvalue[is_flat] = answers.pvalue_negative[is_flat] = 1
+    return answers

@@ -1,0 +1,186 @@
+"""Ask each series about its seasons. Verdicts, tables of seasons and their sizes all start here."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.calendar.places import SEASON_DAYS
+from sk_season.detection._calendar_seasons import ask_calendar
+from sk_season.detection._dates import SEASONS, SUB_MONTHLY, YEAR, Dates
+from sk_season.detection._notes import Texts, blank, count_notes, joined, listed
+from sk_season.detection._one_period import Answers, Tester
+from sk_season.detection._periods import ALPHA, search
+from sk_season.forest import period_of
+from sk_season.panel import (
+    Panel,
+    count_gaps,
+    has_dates,
+    has_given_period,
+    obstacles,
+    on_schedule,
+    periods_with_closures,
+    same_dates,
+    with_periods,
+)
+
+# The columns of the findings: the calendar's seasons, then up to four cycles of any other length.
+CYCLE = len(SEASONS)
+NAMES = (*SEASONS, *["cycle"] * 4)
+_ADVICE = {"dates are not evenly spaced": "resample them to a regular step"}
+
+
+class Findings(NamedTuple):
+    """The arrays have a row per series and, but for ``remarks``, a column for each of `NAMES`."""
+
+    #: The series as they were tested: on their schedules, and with any periods that were given.
+    panel: Panel
+    #: Which seasons were asked about. Every series has at least one.
+    asked: BoolArray
+    #: The steps in a cycle, and the nearest whole period; NaN and 0 where there is none.
+    lengths: FloatArray
+    periods: IntArray
+    answers: Answers
+    #: What was done to the series.
+    remarks: Texts
+
+
+def examine(panel: Panel, alpha: float, period: Any = None, model: Any = None) -> Findings:
+    """``period`` is None, "search", a period, or one per series with 0 to leave it open."""
+    panel, strays = on_schedule(panel)
+    given, searched = has_given_period(panel), np.full(len(panel), isinstance(period, str))
+    if not isinstance(period, str) and period is not None:
+        given = given | (np.asarray(period) > 0)
+        panel = with_periods(panel, np.where(np.asarray(period) > 0, period, panel.periods))
+    panel, translations = _without_closed_steps(panel, given)
+    if (fixed := period_of(model)) and not isinstance(period, str):
+        panel = with_periods(panel, np.where(panel.periods > 0, panel.periods, fixed))
+    searched |= panel.periods == 0
+    shape = len(panel), len(NAMES)
+    remarks = joined(
+        count_notes(count_gaps(panel), "gap", "filled"),
+        count_notes(strays, "stray row", "left out"),
+        translations,
+        _misfits(panel, given & ~searched),
+    )
+    findings = Findings(
+        panel,
+        np.zeros(shape, dtype=bool),
+        np.full(shape, np.nan),
+        np.zeros(shape, dtype=np.int64),
+        Answers.empty(*shape),
+        remarks,
+    )
+    tester = Tester(model, alpha)
+    by_calendar = ~given & ~searched & has_dates(panel) & (panel.step_days < SUB_MONTHLY)
+    if by_calendar.any():
+        by_calendar[by_calendar] = obstacles(panel[by_calendar]) == ""
+    for rows, ask in (
+        (by_calendar, _ask_calendar),
+        (searched, _ask_search),
+        (~by_calendar & ~searched, _ask_period),
+    ):
+        if rows.any():
+            ask(findings, tester, np.flatnonzero(rows))
+    for reason, advice in _ADVICE.items():
+        findings.answers.reasons[findings.answers.reasons == reason] = f"{reason}: {advice}"
+    return findings
+
+
+def _ask_calendar(findings: Findings, tester: Tester, rows: IntArray) -> None:
+    # Most such series have three seasons to share the level among.
+    answers, lengths, periods = ask_calendar(
+        Tester(tester.model, tester.alpha / 3), findings.panel[rows]
+    )
+    cells = rows, slice(CYCLE)
+    findings.answers.put(cells, answers)
+    findings.asked[cells] = periods > 0
+    findings.lengths[cells], findings.periods[cells] = lengths, periods
+
+
+def _ask_period(findings: Findings, tester: Tester, rows: IntArray) -> None:
+    panel = findings.panel if len(rows) == len(findings.panel) else findings.panel[rows]
+    cells = rows, _seasons_of_periods(panel)
+    findings.answers.put(cells, tester.of_panel(panel))
+    findings.asked[cells] = True
+    findings.lengths[cells] = findings.periods[cells] = panel.periods
+
+
+def _ask_search(findings: Findings, tester: Tester, rows: IntArray) -> None:
+    panel, answers = findings.panel[rows], Answers.empty(len(rows))
+    result = search(panel, None, max(tester.alpha, ALPHA))
+    for row, cycles, periods in zip(rows, result.cycles, result.periods, strict=True):
+        cells = row, slice(CYCLE, CYCLE + len(periods))
+        findings.asked[cells], findings.lengths[cells], findings.periods[cells] = (
+            True,
+            cycles,
+            periods,
+        )
+    periods = findings.periods[rows, CYCLE]
+    # A test at the nearest whole period would miss a cycle that drifts away from it.
+    if (whole := (periods > 0) & ~result.is_fractional).any():
+        answers.put(whole, tester.of_panel(with_periods(panel[whole], periods[whole])))
+    # The model's p-value does not allow for the many periods that a search has tried.
+    answers.pvalue[answers.reasons == ""] = np.fmax(answers.pvalue, result.pvalues)[
+        answers.reasons == ""
+    ]
+    answers.reasons[result.reasons != ""] = result.reasons[result.reasons != ""]
+    how = np.where(periods > 0, "period found by search", "no period found").astype(object)
+    for row in np.flatnonzero(result.is_fractional):
+        how[row] = f"cycle of {result.cycles[row][0]:.2f} steps found by search"
+    findings.asked[rows, CYCLE] = True
+    findings.answers.put((rows, CYCLE), answers._replace(notes=joined(how, answers.notes)))
+    further = rows, slice(CYCLE + 1, None)
+    findings.answers.pvalue[further] = np.where(
+        findings.asked[further], result.pvalues[:, None], np.nan
+    )
+
+
+def _seasons_of_periods(panel: Panel) -> IntArray:
+    """The column of the season that each series' period stands for."""
+    days = panel.periods * panel.step_days
+    near = abs(days[:, None] / np.array(list(SEASON_DAYS.values())) - 1) < 0.02
+    columns = np.where(near.any(axis=1), near.argmax(axis=1), CYCLE)
+    columns[(panel.periods == 1) & (days > 0)] = YEAR
+    # With closed weekdays, the open steps of a day span more than a day on average.
+    for rows, dates in _sub_monthly_dates(panel, (columns == CYCLE) & (panel.step_days < 1)):
+        columns[rows[panel.periods[rows] == dates.lengths[0]]] = 0
+    return columns
+
+
+def _sub_monthly_dates(panel: Panel, wanted: BoolArray) -> list[tuple[IntArray, Dates]]:
+    rows = np.flatnonzero(wanted & (panel.step_days < SUB_MONTHLY) & (panel.lengths > 1))
+    if not len(rows):
+        return []
+    rows = rows[obstacles(panel[rows]) == ""]
+    return [(rows[one], Dates.of(panel, rows[one[0]])) for one in same_dates(panel[rows])]
+
+
+def _without_closed_steps(panel: Panel, given: BoolArray) -> tuple[Panel, Texts]:
+    """A period such as 24 for a shop's hours counts the closed ones too, and means its day."""
+    notes, periods = blank(len(panel)), panel.periods
+    if not given.any():
+        return panel, notes
+    for row in np.flatnonzero(given & (periods == periods_with_closures(panel))).tolist():
+        dates = Dates.of(panel, row)
+        length = dates.lengths[0 if dates.is_sub_daily else YEAR]
+        if length % 1 == 0 and length != periods[row]:
+            notes[row] = f"period {periods[row]} has {length:.0f} open steps"
+            periods[row] = length
+    return with_periods(panel, periods), notes
+
+
+def _misfits(panel: Panel, given: BoolArray) -> Texts:
+    """Notes on periods that are no season of the dates, nor a few of one, nor part of a day."""
+    notes, periods = blank(len(panel)), panel.periods
+    for rows, dates in _sub_monthly_dates(panel, given):
+        counts = periods[rows, None] / dates.lengths
+        whole = np.rint(counts)
+        fits = (abs(counts - whole) * dates.lengths < 0.76 * whole) & (whole <= 4)
+        fits |= abs(counts - 1) < 0.002
+        fits[:, 0] |= dates.lengths[0] % periods[rows] == 0
+        pairs = zip(SEASONS, dates.whole_lengths, strict=True)
+        known = listed([f"a {name} is {length}" for name, length in pairs if length])
+        for row in rows[~fits.any(axis=1)]:
+            notes[row] = f"period {periods[row]} is no season of these dates, where {known} steps"
+    return notes

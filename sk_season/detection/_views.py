@@ -1,0 +1,177 @@
+"""Arrange hourly, daily and weekly series so that each season shows apart from the others.
+
+A view keeps one season at a whole period, and averages out or subtracts the rest.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.calendar import places
+from sk_season.detection._dates import DAILY, WEEKLY, Dates
+from sk_season.detection._one_period import View
+from sk_season.stats.seasons import (
+    bin_means,
+    bridged,
+    even_means,
+    known_mean,
+    regress_on_cells,
+    trend,
+    weekday_effects,
+)
+
+# The trend and the weekday effects follow the series over a quarter, which leaves a month whole.
+_LOCAL_WEEKS = 13
+# A month's first and last days are tested one by one; the rest, up to four, share one place.
+_FIRST_DAYS, _LAST_DAYS = 20, 7
+_PARTS_OF_DAY = 4
+# The share of the week's level that goes to changes in the shape of the day.
+_SHAPE_SHARE = 0.2
+_MONTH_HARMONICS = 4
+
+# Views of one season, each with its share of the level.
+Views = list[tuple[float, View]]
+
+
+class SharedDates:
+    """Series on the same steps. Ask for the views in the order month, week, day, year.
+
+    Each season that is found is then taken out of the views that follow.
+    """
+
+    def __init__(self, values: FloatArray, dates: Dates) -> None:
+        # A power of two is exact, so ties survive it, and no units can overflow.
+        exponents = np.frexp(np.nanmax(abs(values), axis=1, keepdims=True))[1]
+        self.dates, self.values = dates, np.ldexp(values, -exponents)
+        day_numbers, slots, labels = dates.clock
+        n_days, n_slots = len(dates.days), len(labels)
+        cells = bin_means(self.values, day_numbers * n_slots + slots, n_days * n_slots)
+        self._cells = cells.reshape(len(values), n_days, n_slots)
+        self._daily, self._shapes = _split_days(self._cells)
+
+    def month_views(self) -> Views:
+        """The average year, month after month.
+
+        Its twelve months are the cycles, so what happens only at Christmas is one outlier.
+        """
+        dates, rest = self.dates, self._detrended - self._weekday_effects
+        if dates.step_days > DAILY:
+            period = dates.parts_per_month
+            numbers = dates.parts_of_months(period)
+        else:
+            period, rest = _FIRST_DAYS + 1 + _LAST_DAYS, bridged(rest, longest=7)
+            day = places.day_of_month(dates.days)
+            left = places.days_in_month(dates.days) - day
+            within = np.where(left <= _LAST_DAYS, period - left, np.minimum(day, _FIRST_DAYS))
+            numbers = dates.days.astype("M8[M]").view(np.int64) * period + within
+        year = bin_means(rest, (numbers - numbers[0]) % (12 * period), 12 * period)
+        return [(1.0, View(year, period))]
+
+    def remove_month(self, rows: BoolArray) -> None:
+        design, n_weekdays = _month_design(self.dates)
+        coefficients = regress_on_cells(self._detrended[rows], design)
+        self._daily = self._daily.copy()
+        self._daily[rows] -= coefficients[:, n_weekdays:] @ design[:, n_weekdays:].T
+        del self._detrended, self._weekday_effects
+
+    def week_views(self) -> Views:
+        """The daily means, and how each part of the day departs from its usual share."""
+        days, period = self.dates.open_days, self.dates.n_weekdays
+        if not self.dates.is_sub_daily and len(days) < self.values.shape[1]:
+            days = self.dates.clock.cycles
+        views = [(1.0, View(self._daily[:, days], period, days.astype(float)))]
+        if self._shapes is not None:
+            parts = np.array_split(self._shapes[:, days], min(_PARTS_OF_DAY, self._n_slots), axis=2)
+            share = _SHAPE_SHARE / (1 - _SHAPE_SHARE) / len(parts)
+            views += [(share, View(known_mean(part, axis=2)[..., 0], period)) for part in parts]
+        return views
+
+    def day_views(self, has_week: BoolArray, has_month: BoolArray) -> Views:
+        """The open hours, less the steps that a week or a month makes at midnight."""
+        days = self.dates.open_days
+        cells = self._cells[:, days]
+        dates = self.dates.days[days]
+        for rows, kinds in (
+            (has_week, places.weekday(dates)),
+            (has_month, places.day_of_month(dates)),
+        ):
+            if rows.any():
+                cells[rows] -= _midnight_steps(cells[rows], kinds)[..., None]
+        slots = self.dates.clock.places
+        clock = places.time_of_day(self.dates.times)[None]
+        openings = bin_means(clock, slots, self._n_slots)[0]
+        times = None
+        if len(days) < len(self.dates.days) or self._n_slots * self.dates.spacing < 0.99:
+            times = (days[:, None] + openings).ravel()
+        return [(1.0, View(cells.reshape(len(cells), -1), self._n_slots, times))]
+
+    def year_views(self, has_month: BoolArray) -> Views:
+        """Monthly means, and finer ones for a short peak.
+
+        What is left of a pattern within the month would repeat yearly in the finer ones.
+        """
+        dates, levels = self.dates, self._daily - self._weekday_effects
+        times = np.arange(len(dates.days), dtype=float)
+        months = dates.days.astype("M8[M]").view(np.int64)
+        views = [(1.0, View(even_means(levels, times, months - months[0]), 12))]
+        if dates.step_days > WEEKLY:
+            period, parts = 12 * dates.parts_per_month, dates.parts_of_months(dates.parts_per_month)
+        else:
+            period, parts = 52, dates.weeks_of_years()
+        if period > 12 and parts[-1] - parts[0] >= 3 * period - 1:
+            means = even_means(levels, times, parts - parts[0])
+            means[has_month] = np.nan
+            views.append((1.0, View(means, period)))
+        return views
+
+    @property
+    def _n_slots(self) -> int:
+        return self._cells.shape[2]
+
+    @cached_property
+    def _detrended(self) -> FloatArray:
+        # Twice, so that a yearly wave goes too.
+        once = bridged(self._daily)
+        once = once - trend(once, 7 * _LOCAL_WEEKS)
+        return np.where(np.isnan(self._daily), np.nan, once - trend(once, 7 * _LOCAL_WEEKS))
+
+    @cached_property
+    def _weekday_effects(self) -> FloatArray | float:
+        return weekday_effects(self._detrended, _LOCAL_WEEKS) if self.dates.n_weekdays else 0.0
+
+
+def _split_days(cells: FloatArray) -> tuple[FloatArray, FloatArray | None]:
+    """Each day's level, and what is left beside it and the usual shape of a day."""
+    if cells.shape[2] == 1:
+        return cells[..., 0], None
+    levels = known_mean(cells, axis=2)
+    # A day with some hours missing would otherwise take the level of those that it has.
+    for _ in range(3):
+        shapeless = cells - known_mean(cells - levels, axis=1)
+        levels = known_mean(shapeless, axis=2)
+    return levels[..., 0], shapeless - levels
+
+
+def _midnight_steps(cells: FloatArray, kinds: IntArray) -> FloatArray:
+    """The level that each day has from the usual step into a day of its kind."""
+    filled = bridged(cells.reshape(len(cells), -1)).reshape(cells.shape)
+    steps = filled[:, 1:, 0] - filled[:, :-1, -1]
+    usual = bin_means(steps - steps.mean(axis=1, keepdims=True), kinds[1:], kinds.max() + 1)
+    return np.pad(usual[:, kinds[1:]], ((0, 0), (1, 0))).cumsum(axis=1)
+
+
+def _month_design(dates: Dates) -> tuple[FloatArray, int]:
+    """Regressors for each day: the weekdays, whose number is returned too, and then the month."""
+    day, length = places.day_of_month(dates.days), places.days_in_month(dates.days)
+    angles = 2 * np.pi * np.outer(day / length, np.arange(1, _MONTH_HARMONICS + 1))
+    waves = np.hstack([np.sin(angles), np.cos(angles)])
+    if dates.step_days > DAILY:
+        return np.column_stack([np.ones(len(day)), waves]), 1
+    ranks = [(places.weekday(dates.days), 7), (day, 31), (length - 1 - day, 4)]
+    if 0 < dates.n_weekdays < 7:
+        mask = np.bincount(places.weekday(dates.days[dates.open_days]), minlength=7) > 0
+        first = dates.days - day
+        ranks.append((np.busday_count(first, dates.days, mask.tolist()), 3))
+        ranks.append((np.busday_count(dates.days + 1, first + length, mask.tolist()), 3))
+    return np.hstack([*(rank[:, None] == np.arange(count) for rank, count in ranks), waves]), 7

@@ -1,0 +1,91 @@
+"""The average pattern of a season, and its size, with what chance alone would show taken out."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import fft
+from scipy.ndimage import median_filter
+
+from sk_season._typing import FloatArray, IntArray
+from sk_season.stats.basic import TINY
+from sk_season.stats.seasons.binning import bin_means, bin_sums, bridged, known_mean
+
+# Spikes are told from a running median of this many places, in cycles of at least twice as many.
+_SPIKE_WINDOW = 11
+
+
+class Pattern(NamedTuple):
+    """The effect of each place, NaN if it is never seen, and the variance of the true effects."""
+
+    effects: FloatArray
+    variance: FloatArray
+
+
+def fit_pattern(
+    detrended: FloatArray, cycles: IntArray, places: IntArray, n_places: int
+) -> Pattern:
+    """Average the cycles. How much they differ says how much of that average is noise."""
+    n_cycles = int(cycles.max()) + 1
+    cells = bin_means(detrended, cycles * n_places + places, n_cycles * n_places)
+    cells = cells.reshape(len(detrended), n_cycles, n_places)
+    counts = np.sum(~np.isnan(cells), axis=1)
+    means = known_mean(cells, axis=1)
+    residuals = np.nan_to_num(cells - means, copy=False)
+    means = means[:, 0] - known_mean(means[:, 0], axis=1)
+
+    squares = np.einsum("scp,scp->sp", residuals, residuals)
+    spread = squares.sum(axis=1) / np.maximum(np.maximum(counts - 1, 0).sum(axis=1), 1)
+    errors = spread[:, None] / np.maximum(counts, 1)
+    variance = known_mean(means**2 - errors, axis=1)[:, 0]
+
+    residuals /= np.sqrt(np.maximum(counts * (counts - 1), 1))[:, None]
+    noise = np.sum(abs(fft.rfft(residuals)) ** 2, axis=1)
+    # A place that is seen once leaves no residual, but has noise.
+    noise += np.sum(errors * (counts == 1), axis=1, keepdims=True)
+    filled = np.nan_to_num(bridged(means))
+    spikes = _spikes(filled, errors, squares / np.maximum(counts * (counts - 1), 1))
+    effects = _shrunk(filled - spikes, noise) + spikes
+    return Pattern(np.where(counts > 0, effects, np.nan), np.maximum(variance, 0))
+
+
+def _spikes(means: FloatArray, errors: FloatArray, own_errors: FloatArray) -> FloatArray:
+    """Places that stand out from their neighbours by more than the largest of so many errors.
+
+    ``own_errors`` come from each place alone, and so rule out an outlier in one cycle.
+    """
+    n_places = means.shape[1]
+    if n_places < 2 * _SPIKE_WINDOW:
+        return np.zeros_like(means)
+    excess = means - median_filter(means, (1, _SPIKE_WINDOW), mode="wrap")
+    return excess * (excess**2 > np.maximum((2 * np.log(n_places) + 4) * errors, 4 * own_errors))
+
+
+def _shrunk(means: FloatArray, noise: FloatArray) -> FloatArray:
+    """Each harmonic kept as far as its band stands above the noise."""
+    waves = fft.rfft(means)
+    numbers = np.arange(waves.shape[1])
+    low, high = numbers - numbers // 3, np.minimum(numbers + numbers // 3 + 1, len(numbers))
+
+    def by_band(power: FloatArray) -> FloatArray:
+        # Summed from the weakest harmonics, which the strongest would drown in rounding.
+        sums = np.pad(power[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
+        return sums[:, low] - sums[:, high]
+
+    power = by_band(np.square(np.abs(waves)))
+    shares = np.minimum(by_band(noise), power) / (power + TINY)
+    shares[:, 0] = 1
+    # About two standard errors of a band's power. The clearest band is spared them.
+    margins = np.where(shares == shares.min(axis=1, keepdims=True), 1, 1 + 2 / np.sqrt(high - low))
+    gains = np.maximum(1 - (margins * shares) ** 2, 0)
+    return fft.irfft(waves * gains, means.shape[1])
+
+
+def regress_on_cells(values: FloatArray, design: FloatArray) -> FloatArray:
+    """Each series' coefficients by least squares, for a design that has few distinct rows."""
+    distinct, cells = np.unique(design, axis=0, return_inverse=True)
+    sums, counts = bin_sums(values, cells.ravel(), len(distinct))
+    if np.all(counts == counts[0]):
+        counts = counts[:1]
+    products = distinct[:, :, None] * distinct[:, None, :]
+    grams = np.tensordot(counts, products, axes=1) + 1e-8 * np.eye(design.shape[1])
+    return np.linalg.solve(grams, (sums @ distinct)[..., None])[..., 0].astype(float)
