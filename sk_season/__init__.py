@@ -39,11 +39,13 @@ _MODULE_OF = {
     "detect": "detection._detect",
     "explain": "detection._explain",
     "find_periods": "detection._periods",
+    "find_seasons": "detection",
     "load_model": "forest._storage",
     "load_pretrained": "forest._storage",
     "make_seasonality_pipeline": "forest._pipeline",
     "read_series": "io",
     "save_model": "forest._storage",
+    "season_length": "detection",
     "seasonal_differences": "transformers._differences",
     "simulate": "forest._simulate",
     "x11": "adjustment",
@@ -52,6 +54,7 @@ __all__ = list(_MODULE_OF)
 
 if TYPE_CHECKING:
     from sk_season.adjustment import Reconciler, SeasonalAdjuster, x11
+    from sk_season.detection import find_seasons, season_length
     from sk_season.detection._detect import detect
     from sk_season.detection._explain import explain
     from sk_season.detection._periods import find_periods
