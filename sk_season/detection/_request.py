@@ -61,7 +61,7 @@ class Request:
 def checked_period(period: Period) -> int | str | dict[Hashable, int] | None:
     """In a mapping, a missing period leaves the series to its dates or to a search, as does 1."""
     if isinstance(period, Mapping | pd.Series):
-        known = {name: one for name, one in period.items() if not pd.isna(one)}
+        known: dict[Hashable, Any] = {name: one for name, one in period.items() if not pd.isna(one)}
         for name, one in known.items():
             is_whole = isinstance(one, float) and one.is_integer()
             check_integer(f"period[{name!r}]", int(one) if is_whole else one, 1)

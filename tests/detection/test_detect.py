@@ -77,7 +77,7 @@ def test_untestable_series_get_their_reasons_and_the_rest_their_verdicts(sales, 
         "constant": 0 * y,
         "empty": y[:0],
         "too short": y[:23],
-        "more than two thirds gaps": y.where(np.isin(TIME % 11, [0, 3, 8])),
+        "more than two thirds gaps": y.where(np.isin(TIME % 11, [0, 1, 8])),
         "annual": y[::12],
         "3 gaps filled": y.drop(MONTHS[[20, 21, 90]]),
     }
