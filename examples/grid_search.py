@@ -14,7 +14,7 @@ import sk_season as ss
 X, y = ss.simulate(3000, design="paper", random_state=0)
 X_train, X_test, y_train, y_test = train_test_split(X, y, random_state=0)
 
-model = ss.make_seasonality_pipeline(n_estimators=20, random_state=0)
+model = ss.make_seasonality_pipeline(untestable="prior", n_estimators=20, random_state=0)
 features = model["features"].fit_transform(X_train)
 grid = {"min_samples_leaf": [5, 25], "max_features": [4, 12]}
 search = GridSearchCV(model["forest"], grid, cv=3).fit(features, y_train)

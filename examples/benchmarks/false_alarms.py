@@ -12,8 +12,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import sk_season as ss
-from sk_season.forest._assess import assess
-from sk_season.simulation.backgrounds import BACKGROUNDS
+from sk_season.forest import assess
+from sk_season.simulation import BACKGROUNDS
 
 LENGTHS = {4: (20, 120), 7: (42, 364), 12: (48, 360), 24: (120, 720), 52: (208, 624)}
 SHAPES = [(period, length) for period, lengths in LENGTHS.items() for length in lengths]

@@ -7,9 +7,7 @@ from sk_season._typing import BoolArray, FloatArray
 from sk_season.simulation.canvas import Canvas
 from sk_season.simulation.filters import seasonal_arma_filter
 from sk_season.simulation.paper import MAX_ORDER, draw_coefficients
-from sk_season.stats.basic.anova import repeat_pattern
-from sk_season.stats.basic.autocorrelation import centre
-from sk_season.stats.features.whitening import local_mean
+from sk_season.stats.basic import centre, local_mean, repeat_pattern
 
 _BURN_IN_CYCLES = 8
 

@@ -1,7 +1,7 @@
 """The test whose null is a stable seasonal pattern."""
 
 from sk_season._validation import check_flag
-from sk_season.stats.unit_roots.canova_hansen import CanovaHansen
+from sk_season.stats.unit_roots import CanovaHansen
 from sk_season.transformers._docs import with_shared_parameters
 from sk_season.transformers._stability import StabilityTest, check_lags
 

@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from sk_season._typing import FloatArray
 from sk_season._validation import check_choice, check_integer
 from sk_season.panel import Block
-from sk_season.stats.basic.anova import welch
-from sk_season.stats.basic.autocorrelation import qs
-from sk_season.stats.basic.model_f import model_f
-from sk_season.stats.basic.ranks import friedman, kruskal_wallis
+from sk_season.stats.basic import friedman, kruskal_wallis, model_f, qs, welch
 from sk_season.transformers._base import Obstacle, SeasonalityTest
 from sk_season.transformers._docs import with_shared_parameters
 

@@ -11,7 +11,7 @@ from sklearn.base import clone
 from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_choice, check_integer, check_level
 from sk_season.panel import MIN_CYCLES, Block, as_panel
-from sk_season.stats.unit_roots.lag_regression import seasonal_difference
+from sk_season.stats.unit_roots import seasonal_difference
 from sk_season.transformers._base import Obstacle, SeriesTransformer, transform_together
 from sk_season.transformers._canova_hansen import CanovaHansenTest
 from sk_season.transformers._stability import NO_NOISE, StabilityTest, repeats_exactly

@@ -5,7 +5,7 @@ import numpy as np
 from sk_season._typing import FloatArray
 from sk_season._validation import check_flag
 from sk_season.panel import ROUNDING, Block
-from sk_season.stats.features.columns import plain_features, whitened_features
+from sk_season.stats.features import plain_features, whitened_features
 from sk_season.transformers._base import SeriesTransformer
 from sk_season.transformers._docs import with_shared_parameters
 

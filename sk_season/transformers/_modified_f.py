@@ -8,8 +8,7 @@ import numpy as np
 from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_choice, check_integer
 from sk_season.panel import MIN_CYCLES, ROUNDING, Block
-from sk_season.stats.modified_f.quadratic_forms import exact_tail, satterthwaite_tail
-from sk_season.stats.modified_f.statistics import ModifiedF
+from sk_season.stats.modified_f import ModifiedF, exact_tail, satterthwaite_tail
 from sk_season.transformers._base import Obstacle, SeasonalityTest
 from sk_season.transformers._docs import with_shared_parameters
 from sk_season.transformers._null import simulated_pvalues

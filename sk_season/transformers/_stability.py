@@ -8,11 +8,11 @@ import numpy as np
 from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_integer
 from sk_season.panel import ROUNDING, Block
-from sk_season.stats.unit_roots.lag_regression import seasonal_difference
-from sk_season.stats.unit_roots.null import (
+from sk_season.stats.unit_roots import (
     SimulatedTest,
     batched_statistic,
     critical_statistics,
+    seasonal_difference,
     simulated_pvalues,
 )
 from sk_season.transformers._base import Obstacle, SeasonalityTest

@@ -7,7 +7,7 @@ from scipy.special import ndtr
 from sk_season._typing import FloatArray
 from sk_season._validation import check_choice, check_flag, check_integer
 from sk_season.panel import Block
-from sk_season.stats.unit_roots.regressions import HEGY, OCSB, Dickey
+from sk_season.stats.unit_roots import HEGY, OCSB, Dickey
 from sk_season.transformers._base import Obstacle
 from sk_season.transformers._docs import with_shared_parameters
 from sk_season.transformers._stability import LONGEST_QUICK_PERIOD, StabilityTest, check_lags

@@ -203,7 +203,7 @@ def test_what_cannot_be_calibrated_says_why(trained):
     with pytest.raises(ValueError, match="None of the nulls can be tested: constant"):
         ss.calibrate(trained, ss.as_panel(np.ones((9, 48)), 4))
     with pytest.raises(ValueError, match="takes a whole pipeline"):
-        ss.calibrate(LogisticRegression().fit(X.to_numpy()[:, :5], Y), NULLS)
+        ss.calibrate(DecisionTreeClassifier().fit(X.to_numpy()[:, :5], Y), NULLS)
     with pytest.raises(ValueError, match="takes a whole pipeline"):
         ss.calibrate(trained["forest"])
 
