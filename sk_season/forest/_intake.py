@@ -13,7 +13,7 @@ from sk_season._typing import FloatArray
 from sk_season.forest._anatomy import Parts, fixed_periods, parts_of, transformers_in
 from sk_season.forest._ranks import rows_by_shape
 from sk_season.forest._simulate import simulate
-from sk_season.panel import Panel, fill_gaps
+from sk_season.panel import Panel, fill_gaps, interpolated
 from sk_season.transformers import UntestableSeriesWarning, compute_columns, untestable_reasons
 
 
@@ -42,7 +42,8 @@ class Intake:
 
     def _convert(self, model: Any, panel: Panel) -> Any:
         if self.layout == "panel":
-            return panel
+            # What fails on several lengths treats the panel as an array, and may fail on NaN too.
+            return panel if self.ragged else interpolated(panel)
         values = fill_gaps(panel.to_numpy())
         return values[:, None] if self.layout == "cube" else _named_for(model, values)
 

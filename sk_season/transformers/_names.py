@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sk_season._messages import warn_caller
-from sk_season.panel import read_rows
+from sk_season.panel import has_dates, read_rows
 
 
 def column_labels(X: Any) -> list[Any] | None:
@@ -49,4 +49,4 @@ def check_time_order(fitted: Sequence[Any], X: Any) -> None:
 
 def _is_dated(X: Any) -> bool:
     """Whether the columns are read by their dates, whatever their order."""
-    return any(piece.starts.notna().any() for piece in read_rows(X).pieces)
+    return any(has_dates(piece).any() for piece in read_rows(X).pieces)

@@ -41,7 +41,7 @@ def noise(n_series, period, length):
 
 
 def seasonal_correlation(rows):
-    rows = rows - rows.mean(axis=1, keepdims=True)
+    rows = rows - np.mean(np.asarray(rows), axis=1, keepdims=True)
     return ((rows[:, 4:] * rows[:, :-4]).sum(axis=1) / (rows**2).sum(axis=1))[:, None]
 
 

@@ -195,3 +195,16 @@ def test_a_file_of_format_version_2_still_gives_its_answers(reference_series, re
     result = assess(model, ss.as_panel(list(reference_series.values())))
     assert_allclose(np.column_stack(result[:3]), reference("format_2_answers"), atol=1e-9)
     assert_allclose(model.predict_proba(ss.as_panel(np.ones(48), 4)), [model[-1].class_prior_])
+
+
+@pytest.mark.parametrize("convert", [pd.DatetimeIndex, list, np.array, lambda dates: dates.date])
+def test_a_test_of_the_users_own_holidays_is_saved_and_calibrated(convert, reload):
+    fairs = pd.to_datetime([f"{year}-0{3 + year % 3}-12" for year in range(1995, 2025)])
+    values, labels = ss.simulate(120, "paper", 0, period=12, n_obs=96)
+    months = pd.date_range("2005", periods=96, freq="MS")
+    panel = ss.as_panel(pd.DataFrame(values.to_numpy().T, months))
+    features = make_union(ss.HolidayTest(calendar={"fair": convert(fairs)}), ss.TradingDayTest())
+    model = make_pipeline(features, RandomForestClassifier(3)).fit(panel, labels)
+    loaded = reload(ss.calibrate(model, panel))
+    assert np.isfinite(model[0].transform(panel)).all()
+    assert_array_equal(loaded[0].transform(panel), model[0].transform(panel))
