@@ -89,6 +89,13 @@ def calibration_notes(model: Any, panel: Panel, alpha: float) -> NDArray[Any]:
     return np.full(len(panel), "", dtype=object)
 
 
+def correction_note(model: Any, alpha: float, n_tests: int) -> str:
+    """A note if a correction for ``n_tests`` may ask for smaller p-values than the model has."""
+    if model is not None and isinstance(model := resolve_model(model), CalibratedModel):
+        return model._nulls.too_few(alpha, n_tests)
+    return ""
+
+
 def features_of(model: Pipeline, panel: Panel) -> tuple[NDArray[np.float32], NDArray[Any]]:
     """The forest's input, and why a series could not be tested."""
     columns, reasons = compute_columns([member for _, member in model[0].transformer_list], panel)

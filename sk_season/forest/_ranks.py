@@ -73,9 +73,19 @@ class NullScores:
         for period, length, rows in rows_by_shape(panel):
             if period > 1 and length:
                 near = self._neighbours(period, length)
-                doubts = self._too_few(near, alpha), self._unlike(near, period, length)
+                doubts = (
+                    self.too_few(alpha) or self._too_tied(near, alpha),
+                    self._unlike(near, period, length),
+                )
                 notes[rows] = "; ".join(filter(None, doubts))
         return notes
+
+    def too_few(self, alpha: float, n_tests: int = 1) -> str:
+        """A note if even the smallest p-value, times the number of tests, misses ``alpha``."""
+        if n_tests / (1 + len(self)) < alpha:
+            return ""
+        note = f"calibrated on {counted(len(self), 'null')}, too few to reach alpha={alpha:.3g}"
+        return note if n_tests == 1 else f"{note} over {n_tests:,} tests"
 
     def _neighbours(self, period: int, length: int) -> BoolArray:
         """The shapes whose nulls a series is ranked among: the nearest, until there are enough."""
@@ -99,9 +109,7 @@ class NullScores:
         among_all = (1 + _count_as_high(self._pooled, scores)) / (1 + len(self))
         return np.where(as_high == 0, np.minimum(among_like, among_all), among_like)
 
-    def _too_few(self, near: BoolArray, alpha: float) -> str:
-        if 1 / (1 + len(self)) >= alpha:
-            return f"calibrated on {counted(len(self), 'null')}, too few to reach alpha={alpha:.3g}"
+    def _too_tied(self, near: BoolArray, alpha: float) -> str:
         like = self._sorted_scores(near)[:, :1]
         tied = _count_as_high(like, like[-1:]).item()
         # Nulls that share the highest score have probably met the model's ceiling.
