@@ -57,7 +57,7 @@ def measured():
     peaks, done = np.zeros(len(family)), threading.Event()
 
     def watch():
-        while not done.wait(0.05):
+        while not done.wait(0.2):
             with suppress(psutil.NoSuchProcess):
                 np.maximum(peaks, [process.memory_info().rss for process in family], out=peaks)
 

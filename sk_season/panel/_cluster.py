@@ -1,25 +1,29 @@
 """Work on a long Dask frame where it is. Only the ids and the answers reach the caller."""
 
+import pickle
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from sk_season._progress import series_bar
 from sk_season._typing import IntArray
+from sk_season.panel._allocator import reusing_memory
 from sk_season.panel._panel import Panel
-from sk_season.panel._parallel import Columns, gather, map_panel
+from sk_season.panel._parallel import Columns, cut_by_size, gather, map_panel
 from sk_season.panel.readers import (
     GROUP_ROWS,
     LONG_COLUMNS,
     add_counts,
     count_rows,
     is_dask_frame,
-    number_rows,
     read_any,
-    read_numbered,
+    read_group,
+    split_by_group,
 )
 
 # Counts joined at a time. In a shuffled frame each lists nearly every id.
@@ -54,17 +58,17 @@ def map_partitions(
     if not len(ids):
         return ids, map_panel(work, read_any({}))
 
-    meta = number_rows(frame._meta, counts[:0])
-    numbered = frame.map_partitions(number_rows, shared_counts, meta=meta, enforce_metadata=False)
-    n_rows = int(counts.sum())
-    n_groups = max(-(-n_rows // GROUP_ROWS), min(frame.npartitions, n_rows // _FEWEST_GROUP_ROWS))
-    groups = numbered.shuffle("number", npartitions=n_groups, ignore_index=True).to_delayed()
+    group_rows = np.clip(counts.sum() // frame.npartitions, _FEWEST_GROUP_ROWS, GROUP_ROWS)
+    groups = cut_by_size(counts.to_numpy(), int(group_rows))
+    packets = frame.map_partitions(
+        partial(_pack, groups=groups), shared_counts, meta=_packet_frame([]), enforce_metadata=False
+    )
+    by_group = packets.set_index("group", divisions=list(range(len(groups) + 1))).to_delayed()
     # Wrapped, so that Dask neither looks inside the work nor sends it with every task.
     shared_work = delayed(work, traverse=False, name=f"work-{uuid4().hex}")
-    tasks = [delayed(_work_on)(shared_work, group, shared_counts) for group in groups]
+    tasks = [delayed(_work_on)(shared_work, group, shared_counts) for group in by_group]
     with series_bar(len(ids), progress) as bar:
-        answers = (answer for answer in _results(tasks) if answer is not None)
-        return ids, gather(answers, len(ids), bar.update)
+        return ids, gather(_results(tasks), len(ids), bar.update)
 
 
 def _count(frame: Any) -> Any:
@@ -78,16 +82,25 @@ def _count(frame: Any) -> Any:
     return counts[0]
 
 
-def _work_on(
-    work: Callable[[Panel], Columns], rows: pd.DataFrame, counts: pd.Series
-) -> Answers | None:
-    if not len(rows):
-        return None
-    numbers = rows["number"].unique().astype(np.int64)
-    return numbers, map_panel(work, read_numbered(rows, counts.index), n_jobs=1)
+def _pack(part: pd.DataFrame, counts: pd.Series, groups: list[slice]) -> pd.DataFrame:
+    """A row per group, since Dask would take longer to shuffle each value than we to test it."""
+    packets = split_by_group(part, counts.index, groups)
+    return _packet_frame([(number, pickle.dumps(packet)) for number, packet in packets])
 
 
-def _results(tasks: list[Any]) -> Iterator[Answers | None]:
+def _packet_frame(packets: list[tuple[int, bytes]]) -> pd.DataFrame:
+    contents = pa.array([content for _, content in packets], pa.large_binary())
+    numbers = np.array([number for number, _ in packets], dtype=np.int64)
+    return pd.DataFrame({"group": numbers, "packet": pd.arrays.ArrowExtensionArray(contents)})
+
+
+def _work_on(work: Callable[[Panel], Columns], group: pd.DataFrame, counts: pd.Series) -> Answers:
+    with reusing_memory():
+        rows, stream = read_group(map(pickle.loads, group["packet"]), counts.index)
+        return rows, map_panel(work, stream, n_jobs=1)
+
+
+def _results(tasks: list[Any]) -> Iterator[Answers]:
     """Each result as it is ready on a cluster; all at the end on one of Dask's own schedulers."""
     import dask
 

@@ -10,6 +10,7 @@ from joblib import Parallel, delayed, effective_n_jobs
 from numpy.typing import NDArray
 
 from sk_season._typing import IntArray
+from sk_season.panel._allocator import reusing_memory
 from sk_season.panel._panel import Panel, PanelStream
 
 # Values converted at a time, and values sent to a worker at a time.
@@ -39,7 +40,8 @@ def _tasks(stream: PanelStream) -> Iterator[tuple[IntArray, Panel]]:
 
 
 def _run(work: Callable[[Panel], Columns], rows: IntArray, task: Panel) -> tuple[IntArray, Columns]:
-    return rows, work(task)
+    with reusing_memory():
+        return rows, work(task)
 
 
 def _in_parallel(

@@ -13,7 +13,7 @@ from pandas.testing import assert_frame_equal
 
 import sk_season as ss
 from sk_season.cli._folder import read_folder
-from sk_season.panel import _cluster, map_series
+from sk_season.panel import _allocator, _cluster, map_series
 from sk_season.panel.readers import _foreign, _parts
 
 SEASON = np.sin(np.arange(48) * np.pi / 6)[:, None] * np.linspace(0, 3, 30)
@@ -163,3 +163,25 @@ def test_a_faulty_file_is_named(tmp_path):
     (tmp_path / "part.5.parquet").write_bytes(b"PAR1 cut short")
     with pytest.raises(ValueError, match=r"Cannot read .*part\.5\.parquet"):
         read_folder(tmp_path, {}, whole=True)
+
+
+def test_the_allocator_is_set_back_when_the_last_task_ends(monkeypatch):
+    settings = []
+    monkeypatch.setattr(_allocator, "_set", settings.append)
+    monkeypatch.setattr(_allocator.platform, "libc_ver", lambda: ("glibc", ""))
+    monkeypatch.delenv("MALLOC_TRIM_THRESHOLD_", raising=False)
+    with _allocator.reusing_memory():
+        assert not settings
+    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")
+    with _allocator.reusing_memory():
+        with _allocator.reusing_memory():
+            pass
+        assert settings[-1][_allocator._TRIM_THRESHOLD] > 65536
+    assert settings[-1][_allocator._TRIM_THRESHOLD] == 65536
+
+
+@pytest.mark.parametrize("call", [ss.find_seasons, ss.season_length])
+def test_the_other_screens_work_by_partition(monkeypatch, call):
+    monkeypatch.setattr(_foreign, "_MOST_DASK_BYTES", 0)
+    monkeypatch.setattr(_cluster, "GROUP_ROWS", 800)
+    assert call(dd.from_pandas(LONG, 3)).equals(call(LONG))

@@ -11,8 +11,8 @@ from sk_season.panel.readers._parts import (
     LongParts,
     add_counts,
     count_rows,
-    number_rows,
-    read_numbered,
+    read_group,
+    split_by_group,
 )
 from sk_season.panel.readers._source import Source, read_source
 from sk_season.panel.readers._steps import are_dates
@@ -34,12 +34,12 @@ __all__ = [
     "count_rows",
     "is_dask_frame",
     "node_path",
-    "number_rows",
     "read_any",
+    "read_group",
     "read_matrix",
-    "read_numbered",
     "read_one",
     "read_rows",
     "read_source",
+    "split_by_group",
     "width_of",
 ]

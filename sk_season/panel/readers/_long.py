@@ -22,7 +22,7 @@ def _differ(keys: pd.Series, others: pd.Series) -> BoolArray:
     return np.asarray(keys.array != others.array, dtype=bool)
 
 
-def runs_of(keys: pd.Series) -> tuple[pd.Series, IntArray]:
+def _runs(keys: pd.Series) -> tuple[pd.Series, IntArray]:
     """The key and the length of each run of equal keys."""
     changes = _differ(keys.iloc[1:], keys.iloc[:-1])
     firsts = np.flatnonzero(np.concatenate([[True], changes]))
@@ -48,7 +48,7 @@ def _number_rows(keys: pd.Series) -> Iterator[tuple[pd.Series, IntArray]]:
                 last = in_turn[-1]
                 yield known, in_turn
                 continue
-        waiting.append(runs_of(chunk))
+        waiting.append(_runs(chunk))
         counts = [len(lengths) for _, lengths in waiting]
         # Hashing the known keys again pays only once as many new ones are waiting.
         if sum(counts) >= len(known) or first + _CHUNK_ROWS >= len(keys):
@@ -125,17 +125,24 @@ def read_long(
     def read_piece(piece: slice) -> Panel:
         ids = all_ids[piece.start * finder.bucket_size : piece.stop * finder.bucket_size]
         keys, labels, values = finder.gather(columns, piece)
-        heads, lengths = runs_of(keys)
+        heads, lengths = _runs(keys)
         numbers = np.repeat(heads.array.factorize()[0], lengths)
         floats = as_floats(values, lambda position: label_at(ids, numbers[position]))
         times = as_times(read_time_column(labels))
         if len(heads) > len(ids):
-            # NumPy sorts small integers in linear time.
-            order = np.argsort(numbers.astype(np.min_scalar_type(len(ids))), kind="stable")
+            order = _by_series_and_time(numbers, times.elapsed)
             floats, times = floats[order], times.take(order)
         return assemble(ids, floats, np.bincount(numbers), times)
 
     return PanelStream(all_ids, map(read_piece, finder.pieces()))
+
+
+def _by_series_and_time(numbers: IntArray, ticks: IntArray) -> IntArray:
+    keys = [numbers]
+    if np.any(ticks[1:] < ticks[:-1]):
+        keys.insert(0, pd.factorize(ticks, sort=True, size_hint=1024)[0])
+    # NumPy sorts small integers in linear time.
+    return np.lexsort([key.astype(np.min_scalar_type(key.max())) for key in keys])
 
 
 def read_time_column(column: pd.Series) -> pd.Index:
