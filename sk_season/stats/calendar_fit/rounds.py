@@ -11,11 +11,11 @@ import numpy as np
 from sk_season._typing import BoolArray, FloatArray
 from sk_season.stats.calendar_fit.axes import indicators
 from sk_season.stats.calendar_fit.background import Background, Timeline
+from sk_season.stats.calendar_fit.gain import Gain
 from sk_season.stats.calendar_fit.patterns import Pattern
 from sk_season.stats.calendar_fit.plans import Plan
 from sk_season.stats.calendar_fit.sampling import Sampling
 from sk_season.stats.calendar_fit.terms import Freedom, Residuals, divide
-from sk_season.stats.calendar_fit.gain import Gain
 
 # Each round's freedom and its steps of conjugate gradients. More of either gained under 2%.
 ROUNDS = (
