@@ -169,6 +169,13 @@ def test_dates_in_a_column_come_back_in_it(adjusted, convert, output):
     assert_array_equal(result.drop("ds"), adjusted)
 
 
+def test_an_arrow_table_that_was_indexed_in_pandas_keeps_its_dates(adjusted):
+    table = pa.Table.from_pandas(WIDE)
+    result = adjuster().set_output(transform="polars").fit_transform(table)
+    assert result["ds"].to_list() == QUARTERS.tolist()
+    assert_array_equal(adjuster().fit_transform(table), adjusted)
+
+
 def test_the_reconciler_returns_dates_and_nodes(nodes):
     estimator = reconciler().set_output(transform="polars")
     result = clone(estimator).fit_transform(POLARS)

@@ -66,6 +66,7 @@ def _refuse_duplicates(axis: pd.Index) -> None:
     if (repeats := axis[axis.duplicated() & axis.notna()]).size:
         raise ValueError(
             f"The frame has a duplicate date: {str(repeats[0]).removesuffix(' 00:00:00')}. Keep "
-            "one row per date or, for a long frame, pass as_panel(data, id_col=, time_col=, "
-            'value_col=). as_panel(data, aggregate="sum") adds up transactions.'
+            "one row per date. For a long frame, name its columns unique_id, ds and y, or pass "
+            'as_panel(data, id_col=, time_col=, value_col=). as_panel(data, aggregate="sum") adds '
+            "up transactions."
         )

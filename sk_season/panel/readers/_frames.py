@@ -23,6 +23,7 @@ from sk_season.panel.readers._stacked import Field, Stacked, find_field
 from sk_season.panel.readers._steps import are_named_steps, as_time_axis
 
 LONG_COLUMNS = ("unique_id", "ds", "y")
+_AS_DICT = "dict(data.items()) (in Polars, data.to_dict())"
 _LAG = re.compile(r"(.*[ _.-])?(lag[ _-]?\d+|t ?- ?\d+)", re.IGNORECASE)
 
 
@@ -161,7 +162,7 @@ def _refuse_unread_time(frame: pd.DataFrame) -> None:
     refuse_unread_dates(index)
     if frame.shape[1] < 2 or as_dates(frame.columns.get_level_values(-1)) is not None:
         return
-    otherwise = "pass dict(data.items()) if each column is a series, data.to_numpy() if each row is"
+    otherwise = f"pass {_AS_DICT} if each column is a series, data.to_numpy() if each row is"
     named = [name for name in (*index.names, *frame.columns) if is_time_name(name)]
     are_years = index.dtype.kind in "iuf" and len(index) > 2 and _could_be_years(index)
     if named or (are_years and frame.columns.dtype.kind == "O"):
@@ -178,7 +179,7 @@ def _refuse_unread_time(frame: pd.DataFrame) -> None:
     if is_too_narrow(frame.shape):
         raise ValueError(
             f"The frame has no dates, and its rows of {frame.shape[1]} values are too short to be "
-            "series. Make the dates the index, or pass dict(data.items()) if each column is one."
+            f"series. Make the dates the index, or pass {_AS_DICT} if each column is one."
         )
 
 

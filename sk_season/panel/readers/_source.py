@@ -1,12 +1,13 @@
 """What was passed to an estimator that returns series, and how results go back into it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from sklearn.utils import check_array
 
 from sk_season._typing import FloatArray
@@ -24,7 +25,7 @@ from sk_season.panel.readers._foreign import (
 )
 from sk_season.panel.readers._frames import find_layout, with_ids_as_index
 from sk_season.panel.readers._layout import Heading, Layout
-from sk_season.panel.readers._steps import as_time_axis
+from sk_season.panel.readers._steps import are_dates, as_time_axis
 
 _NOT_A_TABLE = (
     "Expected a frame with one column per series and the dates as the index, or a long frame with "
@@ -90,6 +91,10 @@ def read_source(X: Any, *, allow_1d: bool = False) -> Source:
     if frame.columns.has_duplicates:
         name = label_at(frame.columns, int(frame.columns.duplicated().argmax()))
         raise ValueError(f"Two columns are named {name!r}. Give each series its own name.")
+    if isinstance(loaded, pa.Table) and are_dates(frame.index):
+        # Dates that were the index in pandas are a column of the table, to be returned as one.
+        source = read_source(loaded.replace_schema_metadata())
+        return replace(source, as_array=not source.layout.heading.stacked)
     layout = find_layout(frame) or _undated(frame)
     is_pandas = isinstance(X, pd.DataFrame | pd.Series)
     if is_pandas and layout.heading.dates:
@@ -99,10 +104,7 @@ def read_source(X: Any, *, allow_1d: bool = False) -> Source:
 
 
 def _as_frame(data: Any, allow_1d: bool) -> pd.DataFrame:
-    is_collection = isinstance(data, list | tuple) and holds_series(data)
-    if is_collection and any(
-        isinstance(getattr(one, "index", None), pd.DatetimeIndex | pd.PeriodIndex) for one in data
-    ):
+    if holds_series(data) and any(are_dates(getattr(one, "index", None)) for one in data):
         raise TypeError("Expected a frame; got a list of Series. Pass pandas.concat(X, axis=1).")
     if isinstance(data, Mapping) and not hasattr(data, "toarray"):
         raise TypeError(f"Expected a frame with dates down its index; got a {type(data).__name__}.")

@@ -53,7 +53,7 @@ def find_field(frame: pd.DataFrame, role: str, name: Hashable) -> Field:
     wide = " A frame without ids needs only its dates as the index." * (role == "id_col")
     raise ValueError(
         f"A long frame needs exactly one column {name!r}; found {columns}. "
-        f"Name the right one with as_panel(data, {role}=...).{wide}"
+        f"Rename the right one, or pass as_panel(data, {role}=...).{wide}"
     )
 
 
