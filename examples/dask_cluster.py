@@ -5,6 +5,7 @@ sk-season on the workers.
 """
 
 import logging
+from tempfile import TemporaryDirectory
 
 import dask.dataframe as dd
 import pandas as pd
@@ -20,9 +21,11 @@ if __name__ == "__main__":
     long = wide.reset_index().melt("ds", var_name="unique_id", value_name="y").infer_objects()
 
     loopback = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.ERROR}
-    with Client(n_workers=2, threads_per_worker=1, **loopback):
-        # A long Dask frame stays on the workers. dd.read_parquet gives one of any size.
-        verdicts = ss.detect(dd.from_pandas(long, npartitions=4), correction="fdr_bh")
+    with TemporaryDirectory() as folder, Client(n_workers=2, threads_per_worker=1, **loopback):
+        for year, rows in long.groupby(long["ds"].dt.year):
+            rows.to_parquet(f"{folder}/{year}.parquet", index=False)
+        # A long Dask frame stays on the workers, so it may be of any size.
+        verdicts = ss.detect(dd.read_parquet(folder), correction="fdr_bh")
         # Data that is already in memory is sent to them through joblib.
         with parallel_config(backend="dask"):
             sent = ss.detect(long, correction="fdr_bh", n_jobs=-1)
