@@ -45,6 +45,7 @@ def map_partitions(
 ) -> tuple[pd.Index, Columns]:
     """The ids in order of appearance, and the arrays that ``work`` gives for them."""
     from dask import delayed
+    from dask.dataframe import from_delayed
 
     if not set(LONG_COLUMNS) <= set(frame.columns):
         frame = frame.reset_index()
@@ -60,9 +61,9 @@ def map_partitions(
 
     group_rows = np.clip(counts.sum() // frame.npartitions, _FEWEST_GROUP_ROWS, GROUP_ROWS)
     groups = cut_by_size(counts.to_numpy(), int(group_rows))
-    packets = frame.map_partitions(
-        partial(_pack, groups=groups), shared_counts, meta=_packet_frame([]), enforce_metadata=False
-    )
+    pack = delayed(partial(_pack, groups=groups))
+    packed = [pack(part, shared_counts) for part in frame.to_delayed()]
+    packets = from_delayed(packed, _packet_frame([]), verify_meta=False)
     by_group = packets.set_index("group", divisions=list(range(len(groups) + 1))).to_delayed()
     # Wrapped, so that Dask neither looks inside the work nor sends it with every task.
     shared_work = delayed(work, traverse=False, name=f"work-{uuid4().hex}")
@@ -84,8 +85,9 @@ def _count(frame: Any) -> Any:
 
 def _pack(part: pd.DataFrame, counts: pd.Series, groups: list[slice]) -> pd.DataFrame:
     """A row per group, since Dask would take longer to shuffle each value than we to test it."""
-    packets = split_by_group(part, counts.index, groups)
-    return _packet_frame([(number, pickle.dumps(packet)) for number, packet in packets])
+    with reusing_memory():
+        packets = split_by_group(part, counts.index, groups)
+        return _packet_frame([(number, pickle.dumps(packet)) for number, packet in packets])
 
 
 def _packet_frame(packets: list[tuple[int, bytes]]) -> pd.DataFrame:

@@ -68,11 +68,20 @@ def to_pandas(data: Any) -> Any:
 
 
 def _from_arrow(data: Any) -> Any:
+    if isinstance(data, pa.Table):
+        data = data.cast(pa.schema(map(_with_signed_codes, data.schema), data.schema.metadata))
     # Lists and dates stay in arrays: as Python objects they would be read one at a time.
     return data.to_pandas(
         date_as_object=False,
         types_mapper=lambda kind: pd.ArrowDtype(kind) if is_list_type(kind) else None,
     )
+
+
+def _with_signed_codes(field: pa.Field) -> pa.Field:
+    """Polars' categories have unsigned codes, which pyarrow 16 cannot give to pandas."""
+    if not pa.types.is_dictionary(field.type):
+        return field
+    return field.with_type(pa.dictionary(pa.int32(), field.type.value_type, field.type.ordered))
 
 
 def is_arrow_based(data: Any) -> bool:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.panel._panel import PanelStream
@@ -122,6 +123,8 @@ def find_among(ids: pd.Index, own: pd.Index) -> tuple[IntArray, IntArray]:
 def extended(column: pd.Series | pd.Index, labels: Sequence[Any]) -> pd.Series:
     """A column of ids with more below it, in its own type if they fit that."""
     old, new = pd.Series(column.array, dtype=column.dtype), pd.Series(labels, dtype=object)
+    if isinstance(old.dtype, pd.ArrowDtype) and pa.types.is_dictionary(old.dtype.pyarrow_dtype):
+        old = old.astype(pd.ArrowDtype(old.dtype.pyarrow_dtype.value_type))
     if isinstance(old.dtype, pd.CategoricalDtype):
         distinct = pd.Index(new.unique(), tupleize_cols=False)
         old = old.cat.add_categories(distinct.difference(old.cat.categories, sort=False))
