@@ -45,29 +45,22 @@ def map_partitions(
 ) -> tuple[pd.Index, Columns]:
     """The ids in order of appearance, and the arrays that ``work`` gives for them."""
     from dask import delayed
-    from dask.dataframe import from_delayed
 
     if not set(LONG_COLUMNS) <= set(frame.columns):
         frame = frame.reset_index()
     frame = frame[list(LONG_COLUMNS)]
     shared_counts = _count(frame).persist()
     counts = shared_counts.compute()
-    # Dask has a type of its own for text.
-    ids = (
-        counts.index.astype(str) if isinstance(counts.index.dtype, pd.StringDtype) else counts.index
-    )
+    ids = counts.index
+    if isinstance(ids.dtype, pd.StringDtype):  # Dask's own choice of type for text
+        ids = ids.astype(str)
     if not len(ids):
         return ids, map_panel(work, read_any({}))
 
-    group_rows = np.clip(counts.sum() // frame.npartitions, _FEWEST_GROUP_ROWS, GROUP_ROWS)
-    groups = cut_by_size(counts.to_numpy(), int(group_rows))
-    pack = delayed(partial(_pack, groups=groups))
-    packed = [pack(part, shared_counts) for part in frame.to_delayed()]
-    packets = from_delayed(packed, _packet_frame([]), verify_meta=False)
-    by_group = packets.set_index("group", divisions=list(range(len(groups) + 1))).to_delayed()
+    groups = _shuffle(frame, counts, shared_counts)
     # Wrapped, so that Dask neither looks inside the work nor sends it with every task.
     shared_work = delayed(work, traverse=False, name=f"work-{uuid4().hex}")
-    tasks = [delayed(_work_on)(shared_work, group, shared_counts) for group in by_group]
+    tasks = [delayed(_work_on)(shared_work, group, shared_counts) for group in groups]
     with series_bar(len(ids), progress) as bar:
         return ids, gather(_results(tasks), len(ids), bar.update)
 
@@ -83,8 +76,21 @@ def _count(frame: Any) -> Any:
     return counts[0]
 
 
+def _shuffle(frame: Any, counts: pd.Series, shared_counts: Any) -> list[Any]:
+    """For each group of series, all its packets as a delayed frame."""
+    from dask import delayed
+    from dask.dataframe import from_delayed
+
+    group_rows = np.clip(counts.sum() // frame.npartitions, _FEWEST_GROUP_ROWS, GROUP_ROWS)
+    groups = cut_by_size(counts.to_numpy(), int(group_rows))
+    pack = delayed(partial(_pack, groups=groups))
+    packed = [pack(part, shared_counts) for part in frame.to_delayed()]
+    packets = from_delayed(packed, _packet_frame([]), verify_meta=False)
+    return packets.set_index("group", divisions=list(range(len(groups) + 1))).to_delayed()
+
+
 def _pack(part: pd.DataFrame, counts: pd.Series, groups: list[slice]) -> pd.DataFrame:
-    """A row per group, since Dask would take longer to shuffle each value than we to test it."""
+    """A row per group, since Dask takes longer to shuffle a row than a test takes on it."""
     with reusing_memory():
         packets = split_by_group(part, counts.index, groups)
         return _packet_frame([(number, pickle.dumps(packet)) for number, packet in packets])

@@ -84,12 +84,16 @@ def gather(
 ) -> Columns:
     """Put the arrays of each task at the rows of its series."""
     outputs: Columns = ()
+    n_done = 0
     for rows, parts in results:
         outputs = outputs or tuple(
             np.empty((n_series, *part.shape[1:]), part.dtype) for part in parts
         )
         for output, part in zip(outputs, parts, strict=True):
             output[rows] = part
+        n_done += len(rows)
         if on_progress:
             on_progress(len(rows))
+    if n_done != n_series:
+        raise ValueError("The data changed while it was being read: some series have gone.")
     return outputs

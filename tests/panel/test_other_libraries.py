@@ -86,6 +86,8 @@ def test_verdicts_are_those_of_pandas():
 def test_lists_must_fit_together():
     with pytest.raises(ValueError, match="'west' has 48 values but 3 dates"):
         ss.as_panel(LISTS.with_columns(pl.col("ds").list.head(3)))
+    with pytest.raises(ValueError, match="exactly one column 'y'"):
+        ss.as_panel(LONG.rename({"y": "sales"}).with_columns(tags=pl.lit([1, 2])))
     with pytest.raises(ValueError, match="Several columns hold lists"):
         ss.as_panel(pl.DataFrame({"a": COLUMN, "b": COLUMN}))
 

@@ -154,6 +154,14 @@ def test_a_doubtful_folder_is_refused(tmp_path, frame, options, message):
         read_folder(write(frame, tmp_path), options, whole=False)
 
 
+@pytest.mark.parametrize(("name", "message"), [("shop1", "have gone"), ("new", "have appeared")])
+def test_a_folder_that_changes_between_the_passes(tmp_path, name, message):
+    parts, _ = read_folder(write(LONG, tmp_path), {}, whole=False)
+    write(LONG[LONG["unique_id"] != "shop1"].replace("shop0", name), tmp_path)
+    with pytest.raises(ValueError, match=message):
+        map_series(describe, parts, None, False)
+
+
 def test_a_faulty_file_is_named(tmp_path):
     with pytest.raises(ValueError, match="no Parquet files"):
         read_folder(tmp_path, {}, whole=True)

@@ -67,7 +67,8 @@ def find_long_layout(
         for name, usual in zip(given.values(), LONG_COLUMNS, strict=True)
     ]
     listed = list(frame.columns[list_columns(frame)])
-    if names[2] in listed or (listed and value_col is None and "y" not in frame.columns):
+    has_scalar_fields = any(name in [*frame.columns, *frame.index.names] for name in names[1:])
+    if any(name in listed for name in names[1:]) or (listed and not has_scalar_fields):
         return find_listed(frame, id_col, time_col, value_col)
     ids, times, values = (find_field(frame, *pair) for pair in zip(given, names, strict=True))
     return Stacked(frame, (ids,), times, (values,))

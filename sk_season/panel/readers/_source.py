@@ -119,6 +119,7 @@ def _undated(frame: pd.DataFrame) -> ByColumn:
     has_time_column = frame.shape[1] > 1 and any(map(is_time_name, frame.columns))
     if has_time_column or isinstance(frame.index, pd.MultiIndex):
         raise ValueError(_NOT_A_TABLE)
-    if as_dates(with_ids_as_index(frame).columns.get_level_values(-1)) is not None:
+    named = with_ids_as_index(frame)
+    if named.index.dtype.kind in "OU" and as_dates(named.columns.get_level_values(-1)) is not None:
         raise ValueError("The frame has its dates across, and not down the index. Transpose it.")
     return ByColumn(frame, axis)
