@@ -62,12 +62,18 @@ class Accounts:
     it has been shared out.
     """
 
-    def __init__(self, rules: Rules, raw: FloatArray, own: FloatArray, years: Years | None) -> None:
+    def __init__(
+        self, rules: Rules, raw: FloatArray, own: FloatArray, years: Years | None, inside: BoolArray
+    ) -> None:
+        """A leaf can change only at the dates ``inside`` its span."""
         self.rules, self.tree, self.years = rules, rules.tree, years
         nodes = np.arange(len(raw))
         self.raw = rules.encode(raw, nodes)
         self.own = rules.encode(own, nodes)
         self.values = self.tree.add_up(self.own.copy())
+        self.is_open = self.tree.add_up(inside.astype(float)) > 0
+        if years is not None:
+            self.is_open = years.minimum(self.is_open.astype(float)) > 0
         # The sign that a node must keep in these units, or 0 if it may cross zero.
         unsigned = (raw >= 0).all(axis=1) & (not rules.log)
         self._sign = np.sign(self.tree.coefficient) * unsigned
@@ -81,6 +87,7 @@ class Accounts:
         sign = self._sign[nodes, None]
         limit, cut = LARGEST_CUT * np.maximum(sign * self.values[nodes], 0), -sign * changes
         share = np.divide(limit, cut, out=np.ones(changes.shape), where=cut > limit)
+        share *= self.is_open[nodes] | (changes == 0)
         return share if self.years is None else self.years.minimum(share)
 
     def change(self, nodes: IntArray, changes: FloatArray) -> BoolArray:
@@ -94,8 +101,8 @@ class Accounts:
             return True
         leaves = self.tree.leaves_under(node, barred=self.rules.fixed)
         negligible = ROUNDING * np.abs(self.values[leaves]).sum(axis=0).max()
-        equal = np.ones((len(leaves), len(change)))
-        shares = self.sizes(self.values[leaves]) if self.rules.by_size[node] else equal
+        equal = (self.is_open[leaves] | ~self.is_open[leaves].any(axis=0)).astype(float)
+        shares = self.sizes(self.values[leaves]) * equal if self.rules.by_size[node] else equal
         shares = np.where(shares.any(axis=0), shares, equal)
         takers = shares
         for _ in range(MAX_HANDOVERS):

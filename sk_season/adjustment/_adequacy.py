@@ -1,43 +1,99 @@
-"""Turn whatever a user names as the test of seasonality into one p-value per series."""
+"""Ask whatever a user names as the test of seasonality about a panel."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sk_season._typing import FloatArray
-from sk_season.forest._assess import assess, is_calibrated
-from sk_season.forest._storage import load_pretrained
-from sk_season.panel import Panel, map_panel, read_rows, split_into_blocks
-from sk_season.transformers._base import SeasonalityTest, compute_columns
-from sk_season.transformers._classical import QSTest
+from sk_season._messages import counted, warn_caller
+from sk_season._typing import BoolArray, FloatArray
+from sk_season.calendar.places import SEASON_DAYS
+from sk_season.detection import judge
+from sk_season.forest import is_calibrated
+from sk_season.panel import Panel, count_gaps, map_panel, read_rows, split_into_blocks, with_periods
+from sk_season.transformers import (
+    QSTest,
+    SeasonalityTest,
+    compute_columns,
+)
+
+FOREST = "forest"
+
+
+class Finding(NamedTuple):
+    """What a test says of each series."""
+
+    # Small for a seasonal series; NaN where ``reasons`` says why there is none.
+    pvalues: FloatArray
+    seasonal: BoolArray
+    reasons: NDArray[Any]
+    # Which seasons of the calendar were found, in the order of ``SEASON_DAYS``.
+    seasons: BoolArray
+    notes: NDArray[Any]
+
+    @property
+    def adequate(self) -> BoolArray:
+        """Whether each series is shown to be free of seasonality. A constant needs no test."""
+        return ~self.seasonal & np.isin(self.reasons, ["", "constant"])
+
+    def take(self, rows: BoolArray) -> "Finding":
+        return Finding._make(column[rows] for column in self)
+
+    def put(self, rows: BoolArray, found: "Finding") -> "Finding":
+        """A copy with ``found`` in some rows."""
+        merged = Finding._make(column.copy() for column in self)
+        for column, part in zip(merged, found, strict=True):
+            column[rows] = part
+        return merged
+
+    def joined_with(self, other: "Finding") -> "Finding":
+        """Seasonal by either finding, and untestable only if by this one and not seasonal."""
+        seasonal = self.seasonal | other.seasonal
+        pvalues = np.where(other.seasonal, np.fmin(self.pvalues, other.pvalues), self.pvalues)
+        reasons = np.where(seasonal, "", self.reasons)
+        return Finding(pvalues, seasonal, reasons, self.seasons | other.seasons, self.notes)
+
+
+def seasonality_column(test: SeasonalityTest) -> int | None:
+    test._check_parameters()
+    is_seasonality = test._small_pvalue_means_seasonal
+    return test._columns().index(f"{test._prefix}pvalue") if is_seasonality else None
 
 
 def resolve_test(name: str, test: Any, *, log: bool = False) -> Any:
-    """Check the parameter ``name``, and return what `seasonality_pvalues` takes."""
-    if isinstance(test, str) and test in ("qs", "forest"):
-        return QSTest(log=log) if test == "qs" else load_pretrained()
+    """Check the parameter ``name``, and return what `find_seasonality` takes."""
+    if isinstance(test, str) and test in ("qs", FOREST):
+        return QSTest(log=log) if test == "qs" else FOREST
     if isinstance(test, SeasonalityTest):
-        if not test._small_pvalue_means_seasonal:
+        if seasonality_column(test) is None:
             raise ValueError(
                 f"{name}={type(test).__name__}() asks about seasonal unit roots, so its p-value "
                 "does not tell whether a series is seasonal. Pass a test such as QSTest()."
             )
-        test._check_parameters()
         return test
     if hasattr(test, "predict_proba") and not isinstance(test, type):
         if not hasattr(test, "classes_"):
             raise ValueError(
-                f"{name} is a classifier that has not been fitted. Fit it, and wrap it in "
-                "sklearn.frozen.FrozenEstimator if it will be cloned."
+                f"{name} is a classifier that has not been fitted. Fit it, and pass "
+                "sk_season.calibrate(model)."
             )
-        _seasonal_class(test)
+        if not is_calibrated(test):
+            _seasonal_class(test)
+            warn_caller(
+                f"{name} is not calibrated, so alpha is compared with its probability of no "
+                "season, which is no p-value. Pass sk_season.calibrate(model)."
+            )
         return test
     raise (ValueError if isinstance(test, str) else TypeError)(
-        f'{name} must be "qs", "forest", a test such as KruskalWallisTest() or a fitted '
+        f'{name} must be "forest", "qs", a test such as KruskalWallisTest() or a calibrated '
         f"classifier of series; got {test!r}."
     )
+
+
+def sees_every_season(test: Any) -> bool:
+    """Whether ``test`` judges as `detect` does. Any other looks at one period."""
+    return isinstance(test, str) or is_calibrated(test)
 
 
 def _seasonal_class(classifier: Any) -> int:
@@ -58,18 +114,26 @@ def _chance_of_no_season(classifier: Any, panel: Panel) -> tuple[FloatArray, NDA
     return chances, reasons
 
 
-def seasonality_pvalues(test: Any, panel: Panel) -> tuple[FloatArray, NDArray[Any]]:
-    """P-values that are small for seasonal series, and for each NaN among them the reason."""
-    if is_calibrated(test):
-        assessment = assess(test, panel)
-        return assessment.pvalue, assessment.reasons
-    if not isinstance(test, SeasonalityTest):
-        return _chance_of_no_season(test, panel)
-    columns, reasons = map_panel(partial(compute_columns, [test]), read_rows(panel), test.n_jobs)
-    # A test with several p-values gives its overall one the plain name.
-    return columns[:, test._columns().index(f"{test._prefix}pvalue")], reasons
+def gap_notes(gaps: NDArray[Any]) -> NDArray[Any]:
+    notes = np.full(len(gaps), "", dtype=object)
+    for count in np.unique(gaps[gaps > 0]):
+        notes[gaps == count] = f"{counted(count, 'gap')} filled"
+    return notes
 
 
-def is_adequate(pvalues: FloatArray, reasons: NDArray[Any], alpha: float) -> NDArray[np.bool_]:
-    """Whether each series is shown to be free of seasonality. A constant needs no test."""
-    return (pvalues >= alpha) | (reasons == "constant")
+def find_seasonality(test: Any, panel: Panel, alpha: float, period: int | None = None) -> Finding:
+    """Test at ``period``, or else at what the panel's dates or its given periods allow."""
+    if sees_every_season(test):
+        found = judge(panel, alpha, period=period, model=None if isinstance(test, str) else test)
+        seasonal = found.verdicts == "seasonal"
+        return Finding(found.pvalue, seasonal, found.reasons, found.found, found.remarks)
+    panel = with_periods(panel, period)
+    if isinstance(test, SeasonalityTest):
+        work = partial(compute_columns, [test])
+        columns, reasons = map_panel(work, read_rows(panel), test.n_jobs)
+        pvalues = columns[:, seasonality_column(test)]
+    else:
+        pvalues, reasons = _chance_of_no_season(test, panel)
+    unnamed = np.zeros((len(panel), len(SEASON_DAYS)), dtype=bool)
+    notes = np.where(reasons != "", reasons, gap_notes(count_gaps(panel)))
+    return Finding(pvalues, pvalues < alpha, reasons, unnamed, notes)

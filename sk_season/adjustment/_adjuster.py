@@ -1,159 +1,310 @@
 """Seasonal adjustment as a scikit-learn transformer."""
 
+from copy import copy
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from sklearn.utils.validation import check_is_fitted
 
-from sk_season._messages import counted
-from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season._validation import check_level
-from sk_season.adjustment._adequacy import is_adequate, resolve_test, seasonality_pvalues
+from sk_season._typing import BoolArray, FloatArray
+from sk_season._validation import check_choice, check_level, check_n_jobs
+from sk_season.adjustment._adequacy import FOREST, resolve_test
 from sk_season.adjustment._base import WideTransformer, check_same_periods, warn_about
-from sk_season.adjustment._decompose import check_options, choose_modes, remove_seasonal, suits_x11
-from sk_season.panel import Panel, count_gaps
-from sk_season.transformers._base import UntestableSeriesWarning
+from sk_season.adjustment._calendar_left import calendar_notes, warn_of_calendar
+from sk_season.adjustment._factors import Factors
+from sk_season.adjustment._fitted import Fitted
+from sk_season.adjustment._fitting import Estimation, Fitting, in_tasks
+from sk_season.adjustment._plan import BY_PLACE, Plan, read_periods, steps_plan
+from sk_season.adjustment._reporting import (
+    in_words,
+    joined,
+    outlier_table,
+    warn_of_negatives,
+    warn_of_unadjusted,
+)
+from sk_season.adjustment._settings import Settings, check_calendar_covers
+from sk_season.adjustment._timing import Span, rows_of_table
+from sk_season.panel import MIN_CYCLES, Panel, Wide
 
 
 class Choices(NamedTuple):
-    """What ``fit`` settles for each series."""
+    """What ``fit`` settled in version 0.1, whose pickles hold it."""
 
     wanted: BoolArray
     multiplicative: BoolArray
 
 
 class SeasonalAdjuster(WideTransformer):
-    """Remove the seasonal from each column of a dated frame.
+    """Remove every season that `detect` finds from each series of a frame.
 
-    Monthly and quarterly series are adjusted by X-11 and equal table D11 of X-13. Any other period
-    uses statsmodels' STL, on logarithms in multiplicative mode. No calendar effects are removed,
-    and no forecasts extend the ends.
-
-    ``fit`` decides which series to adjust and in which mode. ``transform`` estimates their
-    seasonal from the span that it is given, so it needs at least three cycles.
+    Monthly and quarterly series are adjusted by X-11. Where a shock such as 2020's would bend its
+    factors, a regression model first sets the outliers aside, as in X-13; they stay in the result.
+    Weekly, daily and hourly series lose each of their seasons by its place in the calendar. One
+    plain cycle that steps can count, such as the week of undisturbed daily data, goes through STL.
 
     Parameters
     ----------
-    period : int, optional
-        Values per cycle. By default each column's dates decide.
+    period : int or list of numbers, optional
+        Values per cycle, or those of several cycles, such as ``[7, 365.25]``. By default the
+        seasons are those that the dates allow and the pretest finds.
     mode : {"auto", "additive", "multiplicative"}, default="auto"
-        "auto" is multiplicative for a positive series and additive otherwise.
-    pretest : "qs", "forest", test, classifier or None, default="qs"
+        "auto" is multiplicative for a positive series, unless its model prefers levels, and
+        additive otherwise. Where that would take counts below zero, it is pseudo-additive.
+    pretest : "forest", "qs", test, classifier or None, default="forest"
         Only series that it finds seasonal are adjusted, and it checks them again afterwards.
-        A test is a transformer such as ``KruskalWallisTest()``. None adjusts all, and QS checks.
+        "forest", or a model from `calibrate`, judges as `detect` does. "qs", or a test such as
+        ``KruskalWallisTest()``, sees one period. None adjusts all, and the forest checks.
     alpha : float, default=0.01
         A series is seasonal if its p-value is below this.
     seasonal_filter : {"auto", "3x3", "3x5", "3x9"}, default="auto"
-        X-11's filter; a shorter one follows a changing pattern more closely. STL ignores it.
+        X-11's filter; a shorter one follows a changing pattern more closely.
+    regarima : "auto" or bool, default="auto"
+        Whether a regression model with airline errors goes before X-11. "auto" fits it where there
+        is a ``calendar`` or a shock. True always does, exactly as X-13 would.
+    calendar : True, str or dict, optional
+        True removes the effects of trading days, leap years and Easter. A country code such as
+        "DE" or "DE-BY" adds its moving holidays, and in weekly or finer data its fixed ones too.
+        A dict from names to dates adds your own.
+    outliers : tuple of str, default=("ao", "ls", "tc")
+        What the model looks for: additive outliers, level shifts and temporary changes.
+    n_jobs : int, optional
+        Number of joblib workers; -1 uses every core.
+    progress : bool or "auto", default="auto"
+        Show a progress bar on a long run; "auto" does so in a terminal or a notebook.
 
     Attributes
     ----------
     report_ : DataFrame with a row per series
         ``period``; ``adjusted``; ``method`` and ``mode``; ``pvalue_raw`` and ``pvalue_adjusted``;
-        ``adequate``, whether the result passes; and a ``note`` on gaps or on why a series could
-        not be tested. ``fit`` warns of series that are not adequate.
+        ``adequate``, whether no season is left; a ``note``; the ``seasons`` removed and those
+        ``remaining``; ``regarima``, whether the model was used; the ``calendar`` effects removed
+        and any ``calendar_left``; ``n_outliers``; and X-11's ``m7`` and ``q``. ``fit`` warns of
+        series that are not adequate, and of calendar effects that are left.
+    outliers_ : DataFrame with a row per outlier of the model
+        ``series``, ``date``, ``kind``, ``t_value``, and the ``effect``: a ratio in multiplicative
+        mode, and otherwise in the series' units.
 
     Examples
     --------
     >>> from sktime.datasets import load_airline
     >>> from sk_season import SeasonalAdjuster
-    >>> SeasonalAdjuster().fit_transform(load_airline()).head(3).round(1).tolist()
+    >>> adjuster = SeasonalAdjuster()
+    >>> adjuster.fit_transform(load_airline()).head(3).round(1).tolist()
     [124.5, 124.6, 124.9]
+    >>> adjuster.factors(["1961-07"]).round(2).squeeze().item()
+    1.29
     """
 
     def __init__(
         self,
-        period: int | None = None,
+        period: Any = None,
         *,
         mode: str = "auto",
         pretest: Any = "forest",
         alpha: float = 0.01,
         seasonal_filter: str = "auto",
+        regarima: bool | str = "auto",
+        calendar: Any = None,
+        outliers: Any = ("ao", "ls", "tc"),
+        n_jobs: int | None = None,
+        progress: bool | str = "auto",
     ) -> None:
         self.period = period
         self.mode = mode
         self.pretest = pretest
         self.alpha = alpha
         self.seasonal_filter = seasonal_filter
+        self.regarima = regarima
+        self.calendar = calendar
+        self.outliers = outliers
+        self.n_jobs = n_jobs
+        self.progress = progress
 
     def transform(self, X: Any) -> Any:
-        """Adjust the series that ``fit`` chose.
+        """Adjust the series that ``fit`` chose, for the seasons that it chose.
+
+        The seasonal is estimated afresh from a span that is long enough: three cycles for X-11 and
+        STL, and as much as ``fit`` saw for the fit by calendar. A shorter run of rows gets the
+        fitted `factors`.
 
         Parameters
         ----------
-        X : DataFrame of shape (n_time, n_series), or Series
-            The series seen in ``fit``, with dates down the index, over any span. Columns may
-            start and end at different dates.
+        X : DataFrame of shape (n_time, n_series), Series or long frame
+            The series seen in ``fit``, over any span. They may start and end at different dates.
 
         Returns
         -------
         DataFrame or Series
-            With the index and the columns of ``X``. Gaps stay NaN, and a series that cannot be
-            adjusted comes back unchanged, with a warning.
+            In the layout of ``X``. Gaps stay NaN, and a series that cannot be adjusted comes back
+            unchanged, with a warning.
         """
         wide = self._read(X, fitting=False)
-        panel = wide.panel()
-        check_same_periods(wide.columns, self.report_["period"].to_numpy(), panel.periods)
-        adjusted, reasons = self._adjust(panel, wide.values, self._choices)
-        warn_of_unadjusted(wide.columns, np.where(self._choices.wanted, reasons, ""))
-        return wide.like_source(wide.lay_out(panel, adjusted))
+        return wide.like_source(self._adjust(wide))
 
-    def _test(self) -> Any:
-        return resolve_test("pretest", "forest" if self.pretest is None else self.pretest)
-
-    def _choose(self, panel: Panel, values: FloatArray) -> tuple[Choices, FloatArray]:
-        """The choices for the series of ``panel``, whose values these are, and their p-values."""
-        check_options(self.mode, self.seasonal_filter)
-        check_level("alpha", self.alpha)
-        pvalues, _ = seasonality_pvalues(self._test(), panel)
-        wanted = (pvalues < self.alpha) | (self.pretest is None)
-        return Choices(wanted, choose_modes(self.mode, values, panel.ids)), pvalues
-
-    def _adjust(
-        self, panel: Panel, values: FloatArray, choices: Choices
-    ) -> tuple[Panel, NDArray[Any]]:
+    def _adjust(self, wide: Wide) -> FloatArray:
+        panel = _by_own_dates(wide)
+        fitted, settings = self._fitted, self._settings()
+        plan, rows = fitted.plan, rows_of_table(wide, fitted.zone)
         # With mode="auto", a series that has since reached zero becomes additive.
-        multiplicative = choices.multiplicative & choose_modes(self.mode, values, panel.ids)
-        return remove_seasonal(panel, choices.wanted, multiplicative, self.seasonal_filter)
+        ratios = plan.multiplicative & settings.may_multiply(wide.values, wide.columns)
+        needed = np.where(plan.methods == BY_PLACE, fitted.lengths, MIN_CYCLES * plan.periods)
+        is_long = panel.lengths >= needed
+        if self.period is None:
+            check_same_periods(wide.columns, plan.periods, panel.periods * is_long)
+        afresh = is_long & (plan.methods != "")
+        factors, reasons = fitted.for_short_runs(rows, ~is_long & (panel.lengths > 0))
+        if afresh.any():
+            check_calendar_covers(settings.holidays, wide.dates)
+            plan = replace(plan, methods=np.where(afresh, plan.methods, ""), multiplicative=ratios)
+            work = Estimation(plan, settings, rows.spans(wide.values))
+            *estimated, obstacles = in_tasks(work, panel, self.n_jobs, self.progress)
+            factors = factors.replaced(afresh, Factors(*estimated))
+            reasons[afresh] = obstacles[afresh]
+        warn_of_unadjusted(wide.columns, reasons)
+        adjusted = rows.operation(factors).remove(wide.values)
+        if afresh.any():
+            fitted.recent.add(rows, adjusted, factors)
+        return adjusted
+
+    def inverse_transform(self, X: Any) -> Any:
+        """Put the seasons and the calendar effects back, as into forecasts.
+
+        Parameters
+        ----------
+        X : DataFrame of shape (n_time, n_series), Series or long frame
+            Adjusted values at any dates. They get the fitted `factors`, unless they are one of the
+            last three results that ``transform`` estimated afresh, which get their own.
+
+        Returns
+        -------
+        DataFrame or Series
+            In the layout of ``X``.
+        """
+        wide = self._read(X, fitting=False)
+        return wide.like_source(self._fitted.restore(wide))
+
+    def factors(self, dates: Any) -> pd.DataFrame:
+        """The seasonal and calendar factors at any dates, past or future.
+
+        Parameters
+        ----------
+        dates : DatetimeIndex, PeriodIndex or list of dates
+            After a fit without dates, step numbers instead.
+
+        Returns
+        -------
+        DataFrame of shape (n_dates, n_series)
+            Differences in additive mode, and otherwise ratios. Beyond the fitted span the latest
+            pattern repeats, while calendar effects follow the dates. A series that was left as it
+            is has 1 if it is positive and ``mode`` is not additive, and otherwise 0.
+        """
+        check_is_fitted(self, "report_")
+        return self._fitted.table(dates, self.report_.index)
+
+    def _settings(self) -> Settings:
+        check_level("alpha", self.alpha)
+        check_n_jobs(self.n_jobs)
+        check_choice("progress", self.progress, (True, False, "auto"))
+        return Settings.of(
+            self.mode, self.seasonal_filter, self.regarima, self.calendar, self.outliers
+        )
 
     def _fit(self, X: Any) -> Any:
+        periods = read_periods(self.period)
         wide = self._read(X, fitting=True)
-        panel = wide.panel()
-        self._choices, before = self._choose(panel, wide.values)
-        adjusted, obstacles = self._adjust(panel, wide.values, self._choices)
-        after, reasons = seasonality_pvalues(self._test(), adjusted)
-        done = self._choices.wanted & (obstacles == "")
-        # A noiseless pattern leaves a constant, which is a success.
-        unchanged = np.where(done, "", reasons)
-        modes = np.where(self._choices.multiplicative, "multiplicative", "additive")
+        panel = _by_own_dates(wide)
+        settings, rows = self._settings(), rows_of_table(wide)
+        check_calendar_covers(settings.holidays, wide.dates)
+        settings.check_model_is_allowed(panel)
+        work = Fitting(
+            resolve_test("pretest", FOREST if self.pretest is None else self.pretest),
+            self.alpha,
+            periods,
+            self.pretest is None,
+            self.calendar,
+            settings,
+            settings.may_multiply(wide.values, wide.columns),
+            rows.spans(wide.values),
+        )
+        columns = in_tasks(work, panel, self.n_jobs, self.progress)
+        plan, factors = Plan(*columns[:4]), Factors(*columns[4:6])
+        unchanged, before, after, adequate, seasonal, remaining, left, notes = columns[6:]
+        self._fitted = Fitted(plan, factors, Span.of(wide, rows), panel.lengths)
+        self.outliers_ = outlier_table(wide, rows, panel, factors)
         self.report_ = pd.DataFrame(
             {
-                "period": panel.periods,
-                "adjusted": done,
-                "method": np.where(done, np.where(suits_x11(panel), "x11", "stl"), ""),
-                "mode": np.where(done, modes, ""),
+                "period": plan.periods,
+                "adjusted": factors.present,
+                "method": factors.column("method", ""),
+                "mode": factors.column("mode", ""),
                 "pvalue_raw": before,
                 "pvalue_adjusted": after,
-                "adequate": is_adequate(after, reasons, self.alpha),
-                "note": report_notes(unchanged, count_gaps(panel)),
+                "adequate": adequate,
+                "note": joined(
+                    notes, factors.column("note", ""), calendar_notes(left, self.calendar)
+                ),
+                "seasons": np.where(factors.present, in_words(plan.seasons), ""),
+                "remaining": in_words(remaining),
+                "regarima": factors.column("regarima", False),
+                "calendar": factors.column("calendar", ""),
+                "calendar_left": left,
+                "n_outliers": list(map(len, factors.column("outliers", ()))),
+                "m7": factors.column("m7", np.nan),
+                "q": factors.column("q", np.nan),
             },
             index=wide.columns,
         )
+        adjusted = rows.operation(factors).remove(wide.values)
         warn_of_unadjusted(wide.columns, unchanged)
         problem = "series are still seasonal after adjustment (see report_)"
-        warn_about(wide.columns[after < self.alpha], len(panel), problem, UserWarning)
-        return wide.like_source(wide.lay_out(panel, adjusted))
+        warn_about(wide.columns[seasonal & (unchanged == "")], len(panel), problem, UserWarning)
+        warn_of_calendar(wide.columns, left, self.calendar, "series")
+        warn_of_negatives(wide.columns, wide.values, adjusted)
+        return wide.like_source(adjusted)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "regarima" not in state:
+            # A pickle of version 0.1 goes on as it was fitted: by plain X-11 or STL.
+            state = SeasonalAdjuster(regarima=False).get_params(deep=False) | state
+            if choices := state.pop("_choices", None):
+                periods = state["report_"]["period"].to_numpy()
+                state["_fitted"] = Fitted.without_factors(
+                    steps_plan(choices.wanted, choices.multiplicative, periods)
+                )
+        super().__setstate__(state)
 
 
-def report_notes(reasons: NDArray[Any], gaps: IntArray) -> list[str]:
-    """For each series, why it could not be tested, or else how many gaps were filled."""
-    filled = [f"{counted(count, 'gap')} filled" if count else "" for count in gaps.tolist()]
-    return [str(reason) or note for reason, note in zip(reasons, filled, strict=True)]
+def _by_own_dates(wide: Wide) -> Panel:
+    """With the periods of its dates, and not a given one, so that every season can be tested."""
+    return replace(wide, period=None).panel()
 
 
-def warn_of_unadjusted(names: pd.Index, reasons: NDArray[Any]) -> None:
-    """Warn of the series that have a reason to be left unchanged."""
-    why = "; ".join(dict.fromkeys(reasons[reasons != ""]))
-    problem = f"series could not be tested or adjusted and are unchanged ({why})"
-    warn_about(names[reasons != ""], len(names), problem, UntestableSeriesWarning)
+def fitted_from_choices(
+    unfitted: SeasonalAdjuster, choices: Choices, frame: pd.DataFrame, period: int
+) -> SeasonalAdjuster:
+    """The adjuster that a pickled reconciler of version 0.1 held as its parameters and choices."""
+    periods = np.full(frame.shape[1], unfitted.period or period)
+    adjuster = copy(unfitted).set_params(period=int(periods[0]) if periods[0] > 1 else None)
+    adjuster._read(frame, fitting=True)
+    adjuster.report_ = pd.DataFrame({"period": periods}, frame.columns)
+    adjuster._fitted = Fitted.without_factors(steps_plan(*choices, periods))
+    return adjuster
+
+
+def fitted_state(adjuster: SeasonalAdjuster) -> Fitted:
+    """For the rest of this room."""
+    check_is_fitted(adjuster, "report_")
+    return adjuster._fitted
+
+
+def calendar_effects(adjuster: SeasonalAdjuster, dates: Any) -> pd.DataFrame:
+    """The part of ``adjuster.factors(dates)`` that trading days and holidays make."""
+    return fitted_state(adjuster).table(dates, adjuster.report_.index, calendar_only=True)
+
+
+def remove_fitted_factors(adjuster: SeasonalAdjuster, X: Any) -> Any:
+    """Like ``transform``, but never estimating afresh, so that ``factors`` is what was removed."""
+    wide = adjuster._read(X, fitting=False)
+    return wide.like_source(fitted_state(adjuster).operation(wide).remove(wide.values))

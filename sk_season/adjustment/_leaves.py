@@ -21,6 +21,12 @@ class RawNodes(NamedTuple):
     grid: Grid
     values: FloatArray
     gaps: BoolArray
+    # The dates within the span of any of a node's leaves.
+    covered: BoolArray
+
+    def lay_out(self, values: FloatArray) -> FloatArray:
+        """Nodes in the order of the table's rows, with NaN where they have no raw value."""
+        return self.grid.lay_out(np.where(self.gaps | ~self.covered, np.nan, values))
 
 
 def combine(tree: Hierarchy, values: FloatArray, log: bool) -> FloatArray:
@@ -32,11 +38,14 @@ def combine(tree: Hierarchy, values: FloatArray, log: bool) -> FloatArray:
     return np.where(leaf, values, np.exp(logs))
 
 
-def read_nodes(wide: Wide, tree: Hierarchy, log: bool) -> RawNodes:
-    """Put the leaves on one grid, add them up, and check any totals that came with them."""
+def read_nodes(wide: Wide, tree: Hierarchy, log: bool, ragged: bool) -> RawNodes:
+    """Put the leaves on one grid, add them up, and check any totals that came with them.
+
+    With ``ragged``, a leaf is 0 before its first value and after its last.
+    """
     nodes = tree.column_nodes
     leaves = np.flatnonzero(tree.is_leaf[nodes])
-    grid = Grid(wide.take(leaves))
+    grid = Grid(wide.take(leaves), ragged)
     if log and (wide.values <= 0).any():
         name = tree.names[nodes[(wide.values <= 0).any(axis=1).argmax()]]
         raise ValueError(f"log=True needs positive values, but {name!r} has some that are not.")
@@ -45,7 +54,9 @@ def read_nodes(wide: Wide, tree: Hierarchy, log: bool) -> RawNodes:
     observed = combine(tree, values, log)
     _check_totals(wide, tree, grid, observed, log)
     values[nodes[leaves]] = fill_gaps(grid.values)
-    return RawNodes(grid, combine(tree, values, log), np.isnan(observed))
+    covered = np.zeros(values.shape)
+    covered[nodes[leaves]] = grid.covered
+    return RawNodes(grid, combine(tree, values, log), np.isnan(observed), tree.add_up(covered) > 0)
 
 
 def refill(raw: RawNodes, adjusted: FloatArray, tree: Hierarchy, log: bool) -> RawNodes:

@@ -39,7 +39,7 @@ class Step:
         whole = part + (1 - gammas) * self.accounts.sizes(direct)
         relative = self.accounts.rules.relative[self.accounts.tree.parent[children], None]
         share = np.where(relative, part / np.where(whole > 0, whole, 1.0), gammas)
-        return share * (direct - self.so_far[rows] - own)
+        return share * self.accounts.is_open[children] * (direct - self.so_far[rows] - own)
 
 
 class Steps:

@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.utils.validation import check_is_fitted
 
+from sk_season._messages import warn_caller
 from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_choice, check_flag, check_level
 from sk_season.adjustment._accounts import Accounts, Rules
-from sk_season.adjustment._adequacy import is_adequate, resolve_test
-from sk_season.adjustment._adjuster import SeasonalAdjuster, report_notes, warn_of_unadjusted
+from sk_season.adjustment._adequacy import gap_notes, resolve_test
+from sk_season.adjustment._adjuster import SeasonalAdjuster
 from sk_season.adjustment._base import WideTransformer, check_same_periods, warn_about
+from sk_season.adjustment._calendar_left import calendar_left, calendar_notes, warn_of_calendar
 from sk_season.adjustment._hierarchy import Hierarchy, read_hierarchy
 from sk_season.adjustment._leaves import (
     RawNodes,
@@ -21,10 +24,15 @@ from sk_season.adjustment._leaves import (
     warn_of_totals_among_parts,
 )
 from sk_season.adjustment._moves import Readjustment, Steps
+from sk_season.adjustment._plan import named
+from sk_season.adjustment._reporting import in_words, joined, warn_of_unadjusted
 from sk_season.adjustment._search import AdequacySearch, closures
-from sk_season.adjustment._tools import Tools
+from sk_season.adjustment._settings import check_calendar_covers
+from sk_season.adjustment._tools import Tools, offer
 from sk_season.adjustment._years import Years
+from sk_season.calendar import read_calendar
 from sk_season.panel import MIN_CYCLES, Wide
+from sk_season.transformers import UntestableSeriesWarning
 
 
 class Reconciler(WideTransformer):
@@ -49,9 +57,9 @@ class Reconciler(WideTransformer):
     adjuster : transformer, function or None, default=None
         A transformer from a dated frame to the same frame adjusted, or a function from one dated
         Series to its adjustment, which is called for those that ``test`` finds seasonal. None is
-        ``SeasonalAdjuster(pretest=test, alpha=alpha)``.
+        ``SeasonalAdjuster(pretest=test, alpha=alpha, calendar=calendar)``.
     test : "forest", "qs", test or classifier, default="forest"
-        What tells whether a node is seasonal, such as ``KruskalWallisTest()``.
+        What tells whether a node is seasonal, as in `SeasonalAdjuster`. "qs" is the paper's test.
     alpha : float, default=0.01
         A node is adequate if its p-value is at least this.
     log : bool, default=False
@@ -63,6 +71,11 @@ class Reconciler(WideTransformer):
         Keep the raw total of each complete calendar year, at every node.
     period : int, optional
         Values per cycle. By default the dates decide.
+    calendar : True, str or dict, optional
+        Remove calendar effects too, as in `SeasonalAdjuster`.
+    outside_span : {"error", "zero"}, default="error"
+        What to do with leaves that start or end at different dates, as shops open and close.
+        "zero" counts a leaf as zero outside its span, where it stays NaN in the result.
 
     Attributes
     ----------
@@ -70,8 +83,16 @@ class Reconciler(WideTransformer):
         ``parent``; ``gamma``, of the step that added the node to its parent; ``readjusted``, the
         strength of its further adjustments, summed; ``pvalue_raw``, ``pvalue_adjusted`` (adjusted
         on its own) and ``pvalue_reconciled``; ``change``, the mean distance from its own adjustment
-        as a share of that adjustment's mean size; ``adequate``; and a ``note``. ``fit`` warns of
-        nodes that are not adequate.
+        as a share of that adjustment's mean size; ``adequate``; a ``note``; the seasons that are
+        ``remaining``; and any ``calendar_left``. ``fit`` warns of nodes that are not adequate, and
+        of calendar effects that are left.
+    period_ : int
+        The period given, or else that of the dates.
+    adjuster_ : transformer or function
+        What gave each node its own adjustment. A transformer has been fitted to the raw nodes, in
+        the order of ``report_`` and with their names as text.
+    outliers_ : DataFrame
+        Those that the adjuster reports for the raw nodes, as in `SeasonalAdjuster`.
 
     Examples
     --------
@@ -89,6 +110,9 @@ class Reconciler(WideTransformer):
     """
 
     _adds_sums = True
+    # Pickles of version 0.1 lack these parameters.
+    calendar: Any = None
+    outside_span = "error"
 
     def __init__(
         self,
@@ -102,6 +126,8 @@ class Reconciler(WideTransformer):
         fixed: Any = None,
         annual_totals: bool = False,
         period: int | None = None,
+        calendar: Any = None,
+        outside_span: str = "error",
     ) -> None:
         self.hierarchy = hierarchy
         self.method = method
@@ -112,6 +138,24 @@ class Reconciler(WideTransformer):
         self.fixed = fixed
         self.annual_totals = annual_totals
         self.period = period
+        self.calendar = calendar
+        self.outside_span = outside_span
+
+    @property
+    def period_(self) -> int:
+        check_is_fitted(self, "report_")
+        return self._period
+
+    @property
+    def adjuster_(self) -> Any:
+        check_is_fitted(self, "report_")
+        return self._learnt.adjuster
+
+    @property
+    def outliers_(self) -> pd.DataFrame:
+        found = self.adjuster_.outliers_
+        nodes = dict(zip(self._learnt.names, self.report_.index, strict=True))
+        return found.assign(series=[nodes[name] for name in found["series"]])
 
     def transform(self, X: Any) -> Any:
         """Adjust and reconcile with the choices of ``fit``. Nothing is tested again.
@@ -130,22 +174,36 @@ class Reconciler(WideTransformer):
             ancestors are NaN.
         """
         wide = self._read(X, fitting=False)
-        raw = read_nodes(wide, self._rules.tree, self._rules.log)
+        return self._output(wide, *self._repeat(wide))
+
+    def _repeat(self, wide: Wide) -> tuple[RawNodes, FloatArray]:
+        """The raw and the reconciled nodes."""
+        raw = read_nodes(wide, self._rules.tree, self._rules.log, self.outside_span == "zero")
         names, grid = self.report_.index, raw.grid
-        check_same_periods(names, np.array([self._period]), np.array([grid.period]))
-        if grid.length < MIN_CYCLES * max(grid.period, 1):
-            warn_of_unadjusted(names, np.full(len(names), "too short: needs three cycles"))
+        if grid.length >= MIN_CYCLES * max(self._period, 1):
+            check_same_periods(names, np.array([self._period]), np.array([grid.period]))
+        else:
+            warn_caller(
+                f"{grid.length} steps are too short to adjust alone, which needs three cycles. "
+                "Only factors that the adjuster has kept from fit are removed.",
+                UntestableSeriesWarning,
+            )
         tools = self._tools(raw)
         accounts, own = self._open(raw, tools.repeat(self._learnt, raw.values), tools)
         for move in self._moves:
             move.apply(accounts, tools)
-        return self._output(wide, raw, self._close(accounts, own))
+        return raw, self._close(accounts, own)
 
     def _check_parameters(self) -> None:
         check_choice("method", self.method, ("adequate", "indirect", "proportional"))
         check_level("alpha", self.alpha)
         check_flag("log", self.log)
         check_flag("annual_totals", self.annual_totals)
+        check_choice("outside_span", self.outside_span, ("error", "zero"))
+        if self.log and self.outside_span == "zero":
+            raise ValueError(
+                'outside_span="zero" cannot be combined with log=True: 0 has no logarithm.'
+            )
         if self.log and self.annual_totals:
             raise ValueError(
                 "annual_totals=True cannot be combined with log=True: the yearly totals of the "
@@ -157,6 +215,12 @@ class Reconciler(WideTransformer):
                 "adjuster must be a transformer such as SeasonalAdjuster(), a function of one "
                 f"Series, or None; got {self.adjuster!r}."
             )
+        takes: dict[str, Any] = getattr(self.adjuster, "get_params", dict)()
+        if read_calendar(self.calendar) and self.adjuster is not None and "calendar" not in takes:
+            raise ValueError(
+                "calendar is passed on to the adjuster, and this one has no such parameter. Leave "
+                "out one of the two."
+            )
 
     def _fixed_nodes(self, tree: Hierarchy) -> BoolArray:
         names = [] if self.fixed is None else self.fixed
@@ -167,13 +231,21 @@ class Reconciler(WideTransformer):
             fixed[tree.position[name]] = True
         return fixed
 
-    def _tools(self, raw: RawNodes) -> Tools:
-        test = resolve_test("test", self.test, log=self.log)
+    def _tools(self, raw: RawNodes, test: Any = None) -> Tools:
+        """Repeating what was learnt needs no ``test``."""
         adjuster = self.adjuster
         if adjuster is None:
-            adjuster = SeasonalAdjuster(pretest=test, alpha=self.alpha)
+            adjuster = SeasonalAdjuster(pretest=test, alpha=self.alpha, progress=False)
+        if hasattr(adjuster, "transform"):
+            ours, own = (
+                {"period": self.period, "calendar": self.calendar},
+                adjuster.get_params(deep=False),
+            )
+            adjuster = offer(
+                adjuster, **{name: ours[name] for name in ours if own.get(name) is None}
+            )
         years = Years(*raw.grid.years()) if self.annual_totals else None
-        return Tools(raw.grid, years, adjuster, test, self.alpha)
+        return Tools(raw.grid, years, adjuster, test, self.alpha, self.outside_span == "zero")
 
     def _open(self, raw: RawNodes, own: FloatArray, tools: Tools) -> tuple[Accounts, FloatArray]:
         """The accounts of the indirect adjustment, and each node's own adjustment."""
@@ -187,7 +259,9 @@ class Reconciler(WideTransformer):
             leaves = tree.leaves_under(node)
             sums = tree.coefficient[leaves] @ own[leaves] / tree.coefficient[node]
             own[leaves] = np.where(tools.whole_years(sums <= 0), raw.values[leaves], own[leaves])
-        return Accounts(self._rules, raw.values, own, tools.years), own
+        return Accounts(
+            self._rules, raw.values, own, tools.years, tools.inside(raw.values) & raw.covered
+        ), own
 
     def _close(self, accounts: Accounts, own: FloatArray) -> FloatArray:
         """Every node in its own units. A leaf that was not moved is spared even rounding."""
@@ -196,19 +270,19 @@ class Reconciler(WideTransformer):
         return combine(self._rules.tree, np.where(moved, values, own), self._rules.log)
 
     def _output(self, wide: Wide, raw: RawNodes, values: FloatArray) -> Any:
-        laid_out = raw.grid.lay_out(np.where(raw.gaps, np.nan, values))
-        return wide.like_source(laid_out, self.report_.index)
+        return wide.like_source(raw.lay_out(values), self.report_.index)
 
     def _fit(self, X: Any) -> Any:
         self._check_parameters()
         wide = self._read(X, fitting=True)
         tree = read_hierarchy(self.hierarchy, wide.columns)
-        raw = read_nodes(wide, tree, self.log)
+        raw = read_nodes(wide, tree, self.log, self.outside_span == "zero")
+        check_calendar_covers(read_calendar(self.calendar), wide.dates)
         if not self.log:
             warn_of_totals_among_parts(tree, raw.values)
         self._period = raw.grid.period
         self._rules = rules = Rules.settle(tree, raw.values, self._fixed_nodes(tree), self.log)
-        tools = self._tools(raw)
+        tools = self._tools(raw, resolve_test("test", self.test, log=self.log))
         self._learnt, own = tools.learn(raw.values, tree.names)
         accounts, own = self._open(raw, own, tools)
         if self.method == "adequate":
@@ -221,11 +295,11 @@ class Reconciler(WideTransformer):
         reconciled = self._close(accounts, own)
 
         self.report_ = report = self._report(raw, own, reconciled, tools)
-        untested = report["pvalue_reconciled"].isna() & ~report["adequate"]
-        warn_of_unadjusted(report.index, np.where(untested, report["note"], ""))
-        seasonal = report.index[report["pvalue_reconciled"] < self.alpha]
+        failing, untested = ~report["adequate"].to_numpy(), report["pvalue_reconciled"].isna()
+        warn_of_unadjusted(report.index, np.where(failing & untested, report["note"], ""))
         problem = "nodes are still seasonal, so not adequate (see report_)"
-        warn_about(seasonal, len(report), problem, UserWarning)
+        warn_about(report.index[failing & ~untested], len(report), problem, UserWarning)
+        warn_of_calendar(report.index, report["calendar_left"].to_numpy(), self.calendar, "nodes")
         return self._output(wide, raw, reconciled)
 
     def _report(
@@ -238,7 +312,9 @@ class Reconciler(WideTransformer):
                 gammas[move.children] = move.gammas
             elif isinstance(move, Readjustment):
                 readjusted[move.nodes] += move.strengths
-        pvalues, reasons = tools.judge(reconciled)
+        found = tools.judge(reconciled)
+        left = calendar_left(tools.series(reconciled), self.calendar, self.alpha)
+        notes = np.where(found.reasons != "", found.reasons, gap_notes(raw.gaps.sum(axis=1)))
         sizes = np.abs(own).mean(axis=1)
         names = pd.Index(tree.names, name="node", tupleize_cols=False)
         parents = [tree.names[parent] if parent >= 0 else None for parent in tree.parent]
@@ -246,11 +322,13 @@ class Reconciler(WideTransformer):
             "parent": pd.Series(parents, names, dtype=object),
             "gamma": gammas,
             "readjusted": readjusted,
-            "pvalue_raw": tools.judge(raw.values)[0],
-            "pvalue_adjusted": tools.judge(own)[0],
-            "pvalue_reconciled": pvalues,
+            "pvalue_raw": tools.judge(raw.values).pvalues,
+            "pvalue_adjusted": tools.judge(own).pvalues,
+            "pvalue_reconciled": found.pvalues,
             "change": np.abs(reconciled - own).mean(axis=1) / np.where(sizes > 0, sizes, 1.0),
-            "adequate": is_adequate(pvalues, reasons, self.alpha),
-            "note": report_notes(reasons, raw.gaps.sum(axis=1)),
+            "adequate": found.adequate,
+            "note": joined(notes, calendar_notes(left, self.calendar)),
+            "remaining": in_words(named(found.seasons)),
+            "calendar_left": left,
         }
         return pd.DataFrame(columns, index=names)

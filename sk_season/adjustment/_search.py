@@ -65,7 +65,7 @@ class AdequacySearch:
         """P-values, with 1 where there is none: no move can be judged for such a row."""
         if not len(nodes):
             return np.empty(0)
-        return np.nan_to_num(self.tools.judge(self.rules.decode(values, nodes))[0], nan=1.0)
+        return np.nan_to_num(self.tools.judge(self.rules.decode(values, nodes)).pvalues, nan=1.0)
 
     def _pvalues(self, nodes: IntArray) -> FloatArray:
         """P-values of the nodes as they stand. Only those that changed are tested again."""

@@ -1,41 +1,79 @@
 """Run the user's adjuster and test on the rows that the reconciler works with."""
 
-from collections.abc import Hashable, Sequence
-from copy import copy
+import warnings
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from sklearn import config_context
 from sklearn.base import clone
 
 from sk_season._typing import BoolArray, FloatArray
-from sk_season.adjustment._adequacy import seasonality_pvalues
-from sk_season.adjustment._adjuster import SeasonalAdjuster
+from sk_season.adjustment._adequacy import Finding, find_seasonality
+from sk_season.adjustment._adjuster import Choices, fitted_from_choices
 from sk_season.adjustment._years import Years
-from sk_season.panel import Grid, with_periods
+from sk_season.panel import MIN_CYCLES, Grid, Panel
 
 
 class Learnt(NamedTuple):
-    """An adjuster, and what it settled about one batch of series."""
+    """An adjuster fitted to a batch of series, or a function and the ``choices`` to call it on."""
 
     adjuster: Any
     names: list[str]
     choices: Any
 
 
+def offer(adjuster: Any, **options: Any) -> Any:
+    """A clone of a transformer, with those of the ``options`` that are parameters of it."""
+    known = adjuster.get_params(deep=False)
+    # A classifier that judges for the adjuster must stay fitted.
+    kept = {name: value for name, value in known.items() if hasattr(value, "classes_")}
+    taken = {name: options[name] for name in options.keys() & known}
+    return clone(adjuster).set_params(**kept | taken)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Most rows are partial sums and trials. The reconciler warns of its own result."""
+    with warnings.catch_warnings(), config_context(transform_output="default"):
+        warnings.filterwarnings("ignore", r"\d+ of \d+ series |pretest is not|Of the years")
+        yield
+
+
 class Tools:
-    """The adjuster and the test on one span. Rows are in the units of their nodes."""
+    """The adjuster and the test on one span. Rows are in the units of their nodes.
+
+    With ``ragged``, the zeros at either end of a row are not part of its series.
+    """
 
     def __init__(
-        self, grid: Grid, years: Years | None, adjuster: Any, test: Any, alpha: float
+        self, grid: Grid, years: Years | None, adjuster: Any, test: Any, alpha: float, ragged: bool
     ) -> None:
-        self.grid, self.years = grid, years
+        self.grid, self.years, self.ragged = grid, years, ragged
         self.adjuster, self.test, self.alpha = adjuster, test, alpha
 
-    def judge(self, values: FloatArray) -> tuple[FloatArray, NDArray[Any]]:
-        """P-values, small where a row is seasonal, and for each NaN among them the reason."""
-        return seasonality_pvalues(self.test, self.grid.panel(values))
+    def inside(self, values: FloatArray) -> BoolArray:
+        """The dates at which each row is a series."""
+        if not self.ragged:
+            return np.ones(values.shape, dtype=bool)
+        return self.grid.within_spans(values != 0) | ~values.any(axis=1, keepdims=True)
+
+    def series(self, values: FloatArray) -> Panel:
+        return self.grid.panel(values, self.inside(values) if self.ragged else None)
+
+    def judge(self, values: FloatArray) -> Finding:
+        """Under three cycles, what an adjustment leaves cannot be told from noise."""
+        panel = self.series(values)
+        found = find_seasonality(self.test, panel, self.alpha)
+        short = (panel.lengths < MIN_CYCLES * panel.periods) & (found.reasons == "")
+        found.pvalues[short], found.seasonal[short] = np.nan, False
+        found.reasons[short] = "too short: needs three cycles"
+        return found
+
+    def _frame(self, values: FloatArray, names: Sequence[str]) -> pd.DataFrame:
+        return self.grid.frame(np.where(self.inside(values), values, np.nan), names)
 
     def learn(
         self, values: FloatArray, labels: Sequence[Hashable], *, again: bool = False
@@ -44,41 +82,47 @@ class Tools:
 
         ``again`` says that the rows have been adjusted before and fail the test.
         """
-        adjuster, names = self.adjuster, [str(label) for label in labels]
-        choices: Any = None
-        if type(adjuster) is SeasonalAdjuster:
-            adjuster = copy(adjuster)
-            if again:
+        names = [str(label) for label in labels]
+        if not hasattr(self.adjuster, "transform"):
+            learnt = Learnt(self.adjuster, names, self.judge(values).seasonal)
+            return learnt, self.repeat(learnt, values)
+        options: dict[str, Any] = {}
+        if again:
+            options["pretest"] = None
+            if self.adjuster.get_params(deep=False).get("seasonal_filter") == "auto":
                 # The filter that left seasonality behind would mostly leave it again.
-                adjuster.pretest = None
-                if adjuster.seasonal_filter == "auto":
-                    adjuster.seasonal_filter = "3x3"
-            panel = with_periods(self.grid.panel(values, names), adjuster.period)
-            choices, _ = adjuster._choose(panel, values)
-        elif hasattr(adjuster, "transform"):
-            adjuster = clone(adjuster).fit(self.grid.frame(values, names))
-        else:
-            choices = self.judge(values)[0] < self.alpha
-        learnt = Learnt(adjuster, names, choices)
-        return learnt, self.repeat(learnt, values)
+                options["seasonal_filter"] = "3x3"
+        adjuster, frame = offer(self.adjuster, **options), self._frame(values, names)
+        with _quietly():
+            if hasattr(adjuster, "fit_transform"):
+                result = adjuster.fit_transform(frame.copy())
+            else:
+                result = adjuster.fit(frame.copy()).transform(frame.copy())
+        return Learnt(adjuster, names, None), self._finish(_checked(result, frame).T, values)
 
     def repeat(self, learnt: Learnt, values: FloatArray) -> FloatArray:
         """Adjust as `learn` did."""
         adjuster, names, choices = learnt
-        if type(adjuster) is SeasonalAdjuster:
-            panel = with_periods(self.grid.panel(values, names), adjuster.period)
-            adjusted = adjuster._adjust(panel, values, choices)[0].to_numpy()
-        elif choices is None:
-            frame = self.grid.frame(values, names)
-            adjusted = self.grid.from_frame(_checked(adjuster.transform(frame.copy()), frame))
-        else:
-            frame, adjusted = self.grid.frame(values, names), values.copy()
-            for row in np.flatnonzero(choices):
-                result = adjuster(frame.iloc[:, row].copy())
-                adjusted[row] = self.grid.from_frame(_checked(result, frame.iloc[:, [row]]))
-        lost = (adjusted <= 0) & (values > 0).all(axis=1, keepdims=True)
-        adjusted = np.where(lost, values, adjusted)
-        return adjusted if self.years is None else self.years.benchmark(adjusted, values)
+        frame, adjusted = self._frame(values, names), values.copy()
+        if isinstance(choices, Choices):
+            adjuster, choices = (
+                fitted_from_choices(adjuster, choices, frame, self.grid.period),
+                None,
+            )
+        if choices is None:
+            with _quietly():
+                return self._finish(_checked(adjuster.transform(frame.copy()), frame).T, values)
+        inside = self.inside(values)
+        for row in np.flatnonzero(choices):
+            given = frame.iloc[inside[row], [row]]
+            adjusted[row, inside[row]] = _checked(adjuster(given.iloc[:, 0].copy()), given)[:, 0]
+        return self._finish(adjusted, values)
+
+    def _finish(self, adjusted: FloatArray, values: FloatArray) -> FloatArray:
+        inside = self.inside(values)
+        lost = (adjusted <= 0) & ((values > 0) | ~inside).all(axis=1, keepdims=True)
+        adjusted = np.ascontiguousarray(np.where(lost | ~inside, values, adjusted))
+        return adjusted if self.years is None else self.years.benchmark(adjusted, values, inside)
 
     def whole_years(self, dates: BoolArray) -> BoolArray:
         """The dates, widened to their years if yearly totals must be kept."""
@@ -107,7 +151,7 @@ def _checked(result: Any, given: pd.DataFrame) -> FloatArray:
             f"The adjuster was given shape {given.shape}, starting with {given.columns[0]!r}, and "
             f"returned shape {values.shape}. It must return the same series at the same dates."
         )
-    if not (finite := np.isfinite(values).all(axis=0)).all():
+    if not (finite := (np.isfinite(values) | given.isna().to_numpy()).all(axis=0)).all():
         raise ValueError(
             f"The adjuster returned NaN or infinity for {given.columns[finite.argmin()]!r}. "
             "It must give a value at every date, the ends included."

@@ -37,10 +37,11 @@ class Years:
         solved = np.linalg.solve(system, np.pad(means[:, self._complete], ((0, 0), (0, 1))).T).T
         return solved[:, :-1] @ np.cumsum(reach, axis=1) + solved[:, -1:]
 
-    def benchmark(self, adjusted: FloatArray, raw: FloatArray) -> FloatArray:
+    def benchmark(self, adjusted: FloatArray, raw: FloatArray, inside: BoolArray) -> FloatArray:
         """Give each complete year its raw total, by Denton's smooth correction.
 
-        The correction is a factor for a positive series, which therefore stays positive.
+        The correction is a factor for a positive series, which therefore stays positive. Counts
+        stay at or above zero, and a series stays 0 at the dates that are not ``inside`` its span.
         """
         if not self._complete.any():
             return adjusted
@@ -51,4 +52,14 @@ class Years:
         # A smooth factor misses the totals by a second-order term.
         rest = np.where(self._complete, totals / self._means(scaled), 1.0)
         result[positive] = scaled * self._spread(rest)
+        bounded = np.where((raw >= 0).all(axis=1, keepdims=True), result.clip(0), result) * inside
+        for row in np.flatnonzero((bounded != result).any(axis=1)):
+            result[row] = self._pro_rata(bounded[row], raw[row])
         return result
+
+    def _pro_rata(self, values: FloatArray, raw: FloatArray) -> FloatArray:
+        """Share what each complete year lacks among its values, by their size."""
+        sizes = np.where(self.mean(abs(values)) > 0, abs(values), abs(raw))
+        lacking = self._spread(self._means(raw - values) * self._complete)
+        means = self.mean(sizes)
+        return values + lacking * np.divide(sizes, means, out=np.zeros(len(raw)), where=means > 0)

@@ -1,6 +1,7 @@
 """The common span of series that are to be added up."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,9 @@ import pandas as pd
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.calendar.places import DAYS_PER_YEAR
 from sk_season.panel._calendar import as_times
-from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
+from sk_season.panel._gaps import MAX_GAP_SHARE
 from sk_season.panel._panel import FAULTS, Panel, offsets_of
+from sk_season.panel._timeline import local_times
 from sk_season.panel._values import label_at
 from sk_season.panel._wide import Wide
 
@@ -17,12 +19,20 @@ from sk_season.panel._wide import Wide
 class Grid:
     """The evenly spaced span that all the columns of a table share.
 
-    ``values`` has one row per column, with NaN for a blank cell or an absent date.
+    ``values`` has one row per column, with NaN for a blank cell or an absent date. With
+    ``ragged``, a column is 0 where it has not begun or has ended, and ``covered`` is False there.
     """
 
-    def __init__(self, wide: Wide) -> None:
-        panel, order = wide.panel(), wide.order
+    def __init__(self, wide: Wide, ragged: bool = False) -> None:
+        order = wide.order
         observed = ~np.isnan(wide.values[:, order])
+        covered = self.within_spans(observed)
+        if ragged:
+            outside = ~covered & observed.any(axis=0)
+            observed |= outside
+            filled = np.where(outside[:, np.argsort(order)], 0.0, wide.values)
+            wide = replace(wide, values=filled, present=None)
+        panel = wide.panel()
         firsts, stops = observed.argmax(axis=1), len(order) - observed[:, ::-1].argmax(axis=1)
         self._wide, self._facts = wide, panel._facts[:1]
         self._check(panel, order, firsts, stops)
@@ -32,6 +42,41 @@ class Grid:
         # The rows of the table that hold a value, and their places on the grid.
         self._rows = order[observed.any(axis=0)]
         self._places = np.flatnonzero(~np.isnan(self.values).all(axis=0))
+        self.covered = np.zeros(self.values.shape, dtype=bool)
+        self.covered[:, self._places] = covered[:, observed.any(axis=0)]
+        self.covered = self.within_spans(self.covered)
+        self._labels = self._label_steps(panel)
+
+    @staticmethod
+    def within_spans(marked: BoolArray) -> BoolArray:
+        """From the first mark of each row to its last."""
+        onwards = np.logical_or.accumulate
+        return onwards(marked, axis=1) & onwards(marked[:, ::-1], axis=1)[:, ::-1]
+
+    def _label_steps(self, panel: Panel) -> pd.Index:
+        """The table's own labels, and like ones for the dates that it lacks."""
+        wide = self._wide
+        labels = (wide.index if wide.axis is None else wide.axis)[self._rows]
+        if len(labels) == self.length:
+            return labels
+        if wide.axis is None:
+            return wide.index[self._rows[0] : self._rows[-1] + 1]
+
+        def filled(numbers: IntArray) -> IntArray:
+            between = np.interp(np.arange(self.length), self._places, numbers - numbers[0])
+            return numbers[0] + np.rint(between).astype(np.int64)
+
+        if isinstance(labels, pd.PeriodIndex):
+            return pd.PeriodIndex.from_ordinals(filled(labels.asi8), freq=labels.freq)
+        if wide.dates is None:
+            return pd.Index(filled(labels.to_numpy(dtype=np.int64)), name=labels.name)
+        dates = pd.DatetimeIndex(local_times(panel, 0))
+        if labels.tz is None:
+            return dates
+        # An hour that recurs when clocks go back is first in summer time.
+        return dates.tz_localize(
+            labels.tz, ambiguous=~dates.duplicated(), nonexistent="shift_forward"
+        )
 
     def _check(self, panel: Panel, order: IntArray, firsts: IntArray, stops: IntArray) -> None:
         def describe(column: int) -> str:
@@ -50,27 +95,25 @@ class Grid:
         if (odd := np.flatnonzero((spans != spans[usual]).any(axis=1))).size:
             raise ValueError(
                 f"The series must cover the same dates, but {describe(odd[0])}, while "
-                f"{describe(usual)}. Cut them to a common span."
+                f'{describe(usual)}. Cut them to a common span, or pass outside_span="zero" to '
+                "count a series as zero before it starts and after it ends."
             )
         if not panel.lengths[0]:
             raise ValueError(f"There is nothing to add up: {describe(0)}.")
 
-    def panel(self, values: FloatArray, names: Sequence[Hashable] | None = None) -> Panel:
-        """Other series on this grid."""
-        ids = pd.RangeIndex(len(values)) if names is None else pd.Index(names, tupleize_cols=False)
-        offsets = offsets_of(np.full(len(values), self.length))
-        return Panel(ids, values.ravel(), offsets, self._facts.repeat(len(values)))
+    def panel(self, values: FloatArray, inside: BoolArray | None = None) -> Panel:
+        """Other series on this grid, each cut to the run of steps that ``inside`` marks."""
+        facts, lengths = self._facts.repeat(len(values)), np.full(len(values), self.length)
+        if inside is not None:
+            late, lengths, values = inside.argmax(axis=1), inside.sum(axis=1), values[inside]
+            facts["position"] += late
+            facts["first"] += late
+            facts["start"][late > 0] = np.datetime64("NaT", "us")
+        return Panel(pd.RangeIndex(len(facts)), values.ravel(), offsets_of(lengths), facts)
 
     def frame(self, values: FloatArray, names: Sequence[Hashable]) -> pd.DataFrame:
-        """Other series on this grid, at the table's own dates and in order of time."""
-        labels = self._wide.index if self._wide.dates is None else self._wide.dates
-        return pd.DataFrame(values[:, self._places].T, labels[self._rows], list(names))
-
-    def from_frame(self, values: FloatArray) -> FloatArray:
-        """Bring back the values of such a frame, interpolating at absent dates."""
-        gridded = np.full((values.shape[1], self.length), np.nan)
-        gridded[:, self._places] = values.T
-        return fill_gaps(gridded)
+        """Other series on this grid, with a row for every step."""
+        return pd.DataFrame(values.T, self._labels, list(names))
 
     def lay_out(self, values: FloatArray) -> FloatArray:
         """Series on this grid, in the order of the table's rows."""

@@ -21,7 +21,7 @@ def test_a_ragged_table_of_months_and_quarters_equals_d11(reference, reference_s
     runs = reference("x11_tables")
     expected = runs[runs["mode"] == ("add" if mode == "additive" else "mult")].groupby("unique_id")
     table = pd.DataFrame({name: reference_series[name] for name in expected.groups})
-    adjusted = SeasonalAdjuster(mode=mode, pretest=None).fit_transform(table)
+    adjusted = SeasonalAdjuster(mode=mode, pretest=None, regarima=False).fit_transform(table)
     assert_frame_equal(adjusted.isna(), table.isna())
     for name, rows in expected:
         assert_allclose(adjusted[name].dropna(), rows["d11"], 0, 1e-9 * rows["d11"].abs().max())
@@ -96,9 +96,10 @@ def test_untestable_series_come_back_unchanged(table, pretest):
     assert adjuster.report_["adequate"].tolist() == [True, True, True, False, False]
 
 
-def test_a_span_too_short_to_adjust_is_not_passed_off_as_adjusted(table):
-    with pytest.warns(ss.UntestableSeriesWarning, match="too short.*UKDriverDeaths"):
-        SeasonalAdjuster().fit(table).transform(table.iloc[-12:])
+def test_a_span_too_short_to_adjust_alone_gets_the_fitted_factors(table):
+    adjuster = SeasonalAdjuster()
+    whole = adjuster.fit_transform(table)
+    assert_frame_equal(adjuster.transform(table.iloc[-12:]), whole.iloc[-12:])
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,8 @@ class Models:
     failed: BoolArray
     has_shock: BoolArray
     ma: FloatArray
-    variance: FloatArray
+    # The standard deviation of the shocks.
+    deviation: FloatArray
     loglik: FloatArray
     aicc: FloatArray
     # The numbers of each model's regressors, and their estimates; see `Design`.
@@ -59,15 +60,13 @@ def _describe(fits: Fits, units: FloatArray) -> Models:
 
     scale, offset = np.where(fits.logged, 1.0, units), np.log(units) * fits.logged
     by_units = fits.n_values * np.log(units)
-    with np.errstate(over="ignore"):
-        variance = fits.variance * scale**2
     return Models(
         logged=fits.logged,
         # Far beyond this, the logarithms would not survive their exponential.
         failed=~(np.isfinite(fits.aicc) & (abs(linearised).max(axis=1) < 300)),
         has_shock=fits.largest_outlier >= SHOCK_T,
         ma=fits.ma,
-        variance=variance,
+        deviation=np.sqrt(fits.variance) * scale,
         loglik=-fits.deviance / 2 - by_units * ~fits.logged,
         aicc=fits.aicc - 2 * jacobian(fits, fits.series) + 2 * by_units,
         terms=terms,

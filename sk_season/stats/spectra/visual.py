@@ -5,7 +5,7 @@ A peak is measured in "stars", of which the spectrum's whole range has 52.
 
 import numpy as np
 
-from sk_season._typing import FloatArray
+from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.basic import autocorrelations
 
 SIGNIFICANT_STARS = 6
@@ -36,7 +36,7 @@ def stars(changes: FloatArray, period: int, peaks: FloatArray) -> FloatArray:
 
     The spectrum is that of a Yule-Walker autoregression, of order 30 for months, in decibels.
     """
-    lags = np.arange(min(period * 5 // 2, changes.shape[1] - 1) + 1)
+    lags: IntArray = np.arange(min(period * 5 // 2, changes.shape[1] - 1) + 1)
     correlations: FloatArray = np.ones((len(changes), len(lags)))
     correlations[:, 1:] = autocorrelations(changes, lags[1:].tolist())
     toeplitz = correlations.take(abs(lags[:, None] - lags), axis=1)

@@ -1,0 +1,154 @@
+"""The fit by calendar as a method of the adjuster, and when it should take the place of STL."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from sk_season._typing import BoolArray, FloatArray
+from sk_season.adjustment._by_calendar import CalendarSeasons, fit_by_calendar
+from sk_season.adjustment._clock import Clock, Times, are_dated
+from sk_season.adjustment._factors import ADDITIVE, MULTIPLICATIVE, Removal
+from sk_season.calendar import Holidays
+from sk_season.stats.calendar_fit import HOLIDAYS, Season
+
+# Gaussian noise stays below 5 standard deviations even in a million values.
+_SHOCK = 6.0
+# A pattern that steps put this many standard deviations of the noise out of place is an error.
+_MISPLACED = 3.0
+# The fall in the sum of squares, in variances of the noise, that holidays alone must bring.
+_HOLIDAY_EVIDENCE = 40.0
+# Levels must have a log likelihood that is higher by this much: X-13's margin of 2 in AICC.
+_LOG_PREFERENCE = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class ByPlace:
+    """``clock`` numbers the steps of cycles that are not the calendar's."""
+
+    fit: CalendarSeasons
+    clock: Clock | None
+    # For ratios, the logarithm of what brings their mean to 1.
+    offsets: FloatArray | None = None
+
+    def at(self, times: Times) -> FloatArray:
+        effects = self.fit.effects(times if self.clock is None else self.clock.count(times))
+        return effects if self.offsets is None else np.exp(effects - self.offsets[:, None])
+
+    def calendar_at(self, times: Times) -> FloatArray:
+        """The holidays' part of `at`."""
+        effects = np.zeros((self.fit.n_series, len(times)))
+        if self.clock is None:
+            effects += self.fit.parts(times).get(HOLIDAYS, 0)
+        return effects if self.offsets is None else np.exp(effects)
+
+    def take(self, rows: BoolArray) -> "ByPlace":
+        offsets = None if self.offsets is None else self.offsets[rows]
+        return ByPlace(self.fit.take(rows), self.clock, offsets)
+
+
+def calendar_removal(
+    times: Times,
+    values: FloatArray,
+    seasons: Sequence[Season],
+    holidays: Holidays | None,
+    multiplicative: bool,
+) -> Removal:
+    by_steps = not (are_dated(times) and all(isinstance(season, str) for season in seasons))
+    series, places = np.log(values) if multiplicative else values, times
+    if by_steps:
+        places = np.arange(len(times))
+        if holidays:
+            raise ValueError(
+                f"calendar cannot be combined with period {list(seasons)}, which is no day, week, "
+                "month or year of these dates. Leave out one of the two."
+            )
+    fit = fit_by_calendar(places, series, seasons, holidays)
+    pattern = ByPlace(fit, Clock.of(times) if by_steps else None)
+    if multiplicative:
+        # Totals are then about the same before and after, as with X-11.
+        effects = np.where(np.isnan(values), np.nan, fit.effects(places))
+        centred = effects - np.nanmean(effects, axis=1, keepdims=True)
+        pattern = replace(pattern, offsets=np.log(np.nanmean(np.exp(centred), axis=1)))
+    facts = {"calendar": np.full(len(values), HOLIDAYS, dtype=object)} if holidays else {}
+    mode = MULTIPLICATIVE if multiplicative else ADDITIVE
+    return Removal(np.arange(len(values)), "calendar", mode, pattern, facts)
+
+
+def only(removal: Removal, rows: BoolArray) -> list[Removal]:
+    """A `calendar_removal` for some of its series; nothing if there are none."""
+    if not rows.any() or not isinstance(removal.pattern, ByPlace):
+        return []
+    facts = {name: fact[rows] for name, fact in removal.facts.items()}
+    return [
+        replace(removal, rows=removal.rows[rows], pattern=removal.pattern.take(rows), facts=facts)
+    ]
+
+
+def _spread(deviations: FloatArray) -> FloatArray:
+    """A robust standard deviation, which is not 0 just because most values are."""
+    sizes = abs(deviations)
+    return np.maximum(np.nanmedian(sizes, axis=1) / 0.6745, np.nanmean(sizes, axis=1) / 2)[:, None]
+
+
+def _irregular(series: FloatArray) -> FloatArray:
+    """Deviations from the median of the nine values around each."""
+    deviations = np.full(series.shape, np.nan)
+    for row, values in enumerate(series):
+        present = ~np.isnan(values)
+        deviations[row, present] = values[present] - median_filter(
+            values[present], 9, mode="mirror"
+        )
+    return deviations
+
+
+def _modelled(removal: Removal, values: FloatArray) -> FloatArray:
+    return np.log(values) if removal.mode == MULTIPLICATIVE else values
+
+
+def has_shock(values: FloatArray, period: int, multiplicative: bool) -> BoolArray:
+    """Whether some value is so far from that of a cycle before that STL would smear it."""
+    series = np.log(values) if multiplicative else values
+    changes = series[:, period:] - series[:, :-period]
+    changes -= np.nanmedian(changes, axis=1, keepdims=True)
+    rounding = 1e-9 * np.nanmax(abs(series), axis=1, keepdims=True)
+    return np.any(abs(changes) > _SHOCK * _spread(changes) + rounding, axis=1)
+
+
+def is_misplaced(
+    by_steps: Removal, by_place: Removal, times: Times, values: FloatArray, period: int
+) -> BoolArray:
+    """Whether counting ``period`` steps has put the pattern in the wrong place, and left errors."""
+    pattern = _modelled(by_place, by_place.factors(times))
+    series = _modelled(by_place, values)
+    ours = _irregular(series - pattern)
+    theirs = _irregular(series - _modelled(by_steps, by_steps.factors(times)))
+    moved = abs(pattern[:, period:] - pattern[:, :-period]) > _MISPLACED * _spread(ours)
+    gain = (np.square(theirs) - np.square(ours))[:, period:]
+    return np.nansum(gain * moved, axis=1) > 0
+
+
+def prefers_levels(removal: Removal, times: Times, values: FloatArray) -> BoolArray:
+    """Whether what a multiplicative removal leaves is of one size, and not a share of the series.
+
+    This compares likelihoods with Laplace errors, as X-13 does with Gaussian ones.
+    """
+    relative = _irregular(np.log(values / removal.factors(times)))
+    fitted = values * np.exp(-relative)
+    fitted /= np.exp(np.nanmean(np.log(fitted), axis=1, keepdims=True))
+    # A shock must not decide.
+    sizes = np.minimum(abs(relative), _SHOCK * _spread(relative)) + 1e-12
+    ratios = np.nanmean(sizes, axis=1) / np.nanmean(sizes * fitted, axis=1)
+    return np.count_nonzero(~np.isnan(values), axis=1) * np.log(ratios) > _LOG_PREFERENCE
+
+
+def holidays_matter(removal: Removal, times: Times, values: FloatArray) -> BoolArray:
+    """Whether a removal of nothing but holidays leaves clearly smaller deviations."""
+    series = _modelled(removal, values)
+    before, after = (
+        _irregular(series),
+        _irregular(series - _modelled(removal, removal.factors(times))),
+    )
+    gain = np.nansum(np.square(before) - np.square(after), axis=1)
+    return gain > _HOLIDAY_EVIDENCE * np.nanmean(np.square(after), axis=1)

@@ -1,0 +1,83 @@
+"""What a fitted adjuster keeps, and how its factors are laid over other rows."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.adjustment._factors import ADDITIVE, Factors, Operation
+from sk_season.adjustment._plan import Plan
+from sk_season.adjustment._recent import RecentResults
+from sk_season.adjustment._timing import Rows, Span, read_labels, rows_at, rows_of_table
+from sk_season.panel import Wide
+
+_NO_FACTORS = "this adjuster was fitted by version 0.1, which kept no factors; fit it again"
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    plan: Plan
+    factors: Factors
+    span: Span | None
+    lengths: IntArray
+    recent: RecentResults = field(default_factory=RecentResults)
+
+    @classmethod
+    def without_factors(cls, plan: Plan) -> "Fitted":
+        return cls(plan, Factors.none(len(plan.methods)), None, np.zeros_like(plan.periods))
+
+    @property
+    def zone(self) -> Any:
+        return self.span and self.span.zone
+
+    def _why_unplaced(self, rows: Rows) -> str:
+        return self.span.why_unplaced(rows) if self.span else _NO_FACTORS
+
+    def _check(self, rows: Rows) -> None:
+        if reason := self._why_unplaced(rows):
+            raise ValueError(f"The factors cannot be placed: {reason}.")
+
+    def for_short_runs(self, rows: Rows, short: BoolArray) -> tuple[Factors, NDArray[Any]]:
+        """The factors of the ``short`` series, and why one that should be adjusted has none."""
+        none, reasons = Factors.none(len(short)), np.full(len(short), "", dtype=object)
+        wanted = short & (self.plan.methods != "")
+        if reason := self._why_unplaced(rows):
+            reasons[wanted] = f"too short to adjust alone, and {reason}"
+            return none, reasons
+        if self.span and wanted.any():
+            self.span.check_spacing(rows, may_skip=False)
+        reasons[wanted & ~self.factors.present] = "too short, here and in fit"
+        return none.replaced(wanted, self.factors), reasons
+
+    def operation(self, wide: Wide) -> Operation:
+        """That of the fitted factors, at the rows of a table."""
+        rows = rows_of_table(wide, self.zone)
+        self._check(rows)
+        if self.span:
+            self.span.check_spacing(rows, may_skip=True)
+        return rows.operation(self.factors)
+
+    def restore(self, wide: Wide) -> FloatArray:
+        rows = rows_of_table(wide, self.zone)
+        own = self.recent.recognise(rows, wide.values)
+        restored = rows.operation(own).restore(wide.values)
+        if (others := ~own.present & (self.plan.methods != "")).any():
+            restored[others] = self.operation(wide).restore(wide.values)[others]
+        return restored
+
+    def table(self, dates: Any, names: pd.Index, *, calendar_only: bool = False) -> pd.DataFrame:
+        labels = read_labels(dates)
+        rows = rows_at(labels, self.zone)
+        self._check(rows)
+        values = np.repeat(self.plan.multiplicative[:, None].astype(float), len(labels), axis=1)
+        for removal, series, places in self.factors.groups():
+            if not calendar_only:
+                values[series] = removal.factors(rows.times)[places]
+            elif calendar_at := getattr(removal.pattern, "calendar_at", None):
+                values[series] = calendar_at(rows.times)[places] + (removal.level is not None)
+            else:
+                values[series] = removal.mode != ADDITIVE
+        return pd.DataFrame(rows.unsorted(values).T, labels, names)

@@ -1,0 +1,142 @@
+"""Which seasons to take out of each series, and by which method."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sk_season._typing import BoolArray, IntArray
+from sk_season.adjustment._adequacy import Finding, find_seasonality, sees_every_season
+from sk_season.calendar.places import SEASON_DAYS
+from sk_season.panel import Panel, has_dates, periods_with_closures
+from sk_season.stats.calendar_fit import Season
+
+# The methods. By steps is X-11 or STL. The last two are settled by the first fit.
+BY_STEPS, BY_PLACE = "steps", "place"
+STEPS_UNLESS_SHOCKED, STEPS_UNLESS_MISPLACED = "steps unless shocked", "steps unless misplaced"
+# A period stands for a season if it is this near its length: 30 and 31 days do for a month.
+_NEAR = 0.021
+# Business days come to 252 a year, and not 261, where holidays are left out.
+_NEAR_A_YEAR = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What ``fit`` settles for each series. One with no method is left as it is."""
+
+    methods: NDArray[Any]
+    # Tuples of names from ``SEASON_DAYS``, or of lengths in steps. Empty for calendar effects only.
+    seasons: NDArray[Any]
+    periods: IntArray
+    multiplicative: BoolArray
+
+    @property
+    def has_seasons(self) -> BoolArray:
+        return self.seasons.astype(bool)
+
+    def take(self, rows: Any) -> "Plan":
+        return Plan(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+def read_periods(period: Any) -> tuple[Season, ...]:
+    """The ``period`` of an adjuster as a tuple, which is empty for None."""
+    if period is None or not isinstance(period, Iterable) or isinstance(period, str):
+        return () if period is None else (period,)
+    periods = tuple(dict.fromkeys(period))
+    numbers = [one for one in periods if isinstance(one, Real) and 2 <= float(one) < np.inf]
+    if not periods or len(numbers) < len(periods):
+        raise ValueError(
+            f"A list of periods takes numbers of at least 2, such as [7, 365.25]; got {period!r}."
+        )
+    return tuple(int(one) if one == int(one) else float(one) for one in sorted(periods))
+
+
+def season_names(panel: Panel, periods: Any) -> NDArray[Any]:
+    """The season of the calendar that each period stands for, or "" if there is none."""
+    names = np.full(len(panel), "", dtype=object)
+    with_closures = periods_with_closures(panel)
+    for multiple in (1, 7):
+        # To a user a day of ten opening hours may be 24 steps, and a week 168.
+        counts_closures = (with_closures > 0) & (periods == multiple * with_closures)
+        days = np.where(counts_closures, multiple * panel.periods, periods) * panel.step_days
+        for name, length in SEASON_DAYS.items():
+            reach = _NEAR_A_YEAR if name == "year" else _NEAR
+            names[(abs(days / length - 1) < reach) & has_dates(panel)] = name
+    return names
+
+
+def _tuples(items: Iterable[Iterable[Season]]) -> NDArray[Any]:
+    return np.fromiter(map(tuple, items), object)
+
+
+def named(found: BoolArray) -> NDArray[Any]:
+    """The names of the seasons that each row of ``found`` marks."""
+    subsets = _tuples(
+        [name for bit, name in enumerate(SEASON_DAYS) if code >> bit & 1]
+        for code in range(2 ** len(SEASON_DAYS))
+    )
+    return subsets[found @ 2 ** np.arange(len(SEASON_DAYS))]
+
+
+def _as_seasons(panel: Panel, periods: Iterable[Any]) -> NDArray[Any]:
+    """By name where every period has one, and otherwise in steps."""
+    lengths = [np.broadcast_to(period, len(panel)) for period in periods]
+    names = zip(*(season_names(panel, period) for period in lengths), strict=True)
+    steps = zip(*(period.tolist() for period in lengths), strict=True)
+    return _tuples(
+        dict.fromkeys(one if all(one) else other) for one, other in zip(names, steps, strict=True)
+    )
+
+
+def examine(test: Any, panel: Panel, alpha: float, periods: tuple[Any, ...]) -> Finding:
+    """Whether each series has any of the ``periods``, or without them any season."""
+    if len(periods) < 2 and all(isinstance(period, int | np.integer) for period in periods):
+        return find_seasonality(test, panel, alpha, *periods)
+    findings = [find_seasonality(test, panel, alpha, round(period)) for period in periods]
+    finding = findings[0]
+    for other in findings[1:]:
+        finding = finding.joined_with(other)
+    if sees_every_season(test) and has_dates(panel).all():
+        # The calendar finds a year or a month that whole steps lose.
+        dated = find_seasonality(test, panel, alpha)
+        wanted = np.zeros(dated.seasons.shape, dtype=bool)
+        for period in periods:
+            wanted |= season_names(panel, period)[:, None] == np.array(list(SEASON_DAYS))
+        listed = np.count_nonzero(dated.seasons & wanted, axis=1) > 0
+        finding = finding.joined_with(dated._replace(seasonal=listed))
+    return finding
+
+
+def make_plan(
+    panel: Panel,
+    finding: Finding,
+    periods: tuple[Any, ...],
+    multiplicative: BoolArray,
+    every_season: bool,
+    regardless: bool,
+) -> Plan:
+    """``regardless`` adjusts every series, at least at the period of its dates."""
+    own = _as_seasons(panel, periods or [panel.periods])
+    is_one = len(periods) < 2 and all(isinstance(period, int | np.integer) for period in periods)
+    methods = np.full(len(panel), STEPS_UNLESS_MISPLACED if is_one else BY_PLACE, dtype=object)
+    seasons = own
+    if every_season and not periods:
+        shortest = season_names(panel, panel.periods)[:, None] == np.array(list(SEASON_DAYS))
+        marked = finding.seasons | (shortest & regardless)
+        seasons = np.where(marked.any(axis=1), named(marked), own)
+        methods[:] = np.where(seasons == own, STEPS_UNLESS_SHOCKED, BY_PLACE)
+        methods[~finding.seasonal] = STEPS_UNLESS_MISPLACED
+    unwanted = ~(finding.seasonal | regardless)
+    seasons[unwanted] = _tuples([()])
+    methods[unwanted] = ""
+    steps = np.full(len(panel), round(periods[0])) if periods else panel.periods
+    return Plan(methods, seasons, steps, multiplicative)
+
+
+def steps_plan(wanted: BoolArray, multiplicative: BoolArray, periods: IntArray) -> Plan:
+    """Plain X-11 or STL at one period."""
+    methods = np.where(wanted, BY_STEPS, "").astype(object)
+    return Plan(methods, _tuples([period] for period in periods.tolist()), periods, multiplicative)

@@ -1,0 +1,46 @@
+"""Remember the factors of spans that ``transform`` adjusted afresh, for ``inverse_transform``.
+
+Adjusted values do not tell what was taken out of them. Without this, only the fitted factors could
+be put back, and the round trip on a longer span would be off by their revisions.
+"""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from sk_season._typing import FloatArray
+from sk_season.adjustment._clock import are_dated, distinct_ticks
+from sk_season.adjustment._factors import Factors
+from sk_season.adjustment._timing import Rows
+
+_KEPT = 3
+
+
+class _Result(NamedTuple):
+    rows: Rows
+    adjusted: FloatArray
+    factors: Factors
+
+
+class RecentResults:
+    def __init__(self) -> None:
+        self._results: deque[_Result] = deque(maxlen=_KEPT)
+
+    def add(self, rows: Rows, adjusted: FloatArray, factors: Factors) -> None:
+        self._results.append(_Result(rows, adjusted[:, rows.order], factors))
+
+    def recognise(self, rows: Rows, values: FloatArray) -> Factors:
+        """The factors of the series whose every value is one of a recent result."""
+        found, values = Factors.none(len(values)), values[:, rows.order]
+        ticks = distinct_ticks(rows.times)
+        for result in list(self._results):
+            if are_dated(result.rows.times) != are_dated(rows.times):
+                continue
+            known = distinct_ticks(result.rows.times)
+            order = np.argsort(known, kind="stable")
+            places = order[np.searchsorted(known[order], ticks).clip(max=len(known) - 1)]
+            equal = (known[places] == ticks) & (result.adjusted[:, places] == values)
+            same = (equal | np.isnan(values)).all(axis=1)
+            found = found.replaced(same, result.factors)
+        return found

@@ -1,0 +1,58 @@
+"""The tables and warnings that tell what an adjustment did."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sk_season._typing import FloatArray
+from sk_season.adjustment._base import warn_about
+from sk_season.adjustment._factors import Factors
+from sk_season.adjustment._timing import Rows
+from sk_season.panel import Panel, Wide
+from sk_season.transformers import UntestableSeriesWarning
+
+
+def joined(*notes: NDArray[Any]) -> list[str]:
+    return ["; ".join(filter(None, parts)) for parts in zip(*notes, strict=True)]
+
+
+def in_words(seasons: NDArray[Any]) -> list[str]:
+    """Such as "week, year", or "12" for a cycle that is counted in steps."""
+    return [", ".join(map(str, one)) for one in seasons]
+
+
+def outlier_table(wide: Wide, rows: Rows, panel: Panel, factors: Factors) -> pd.DataFrame:
+    """A row per outlier, dated by the label that the table has for it."""
+    found = factors.column("outliers", ())
+    series, labels, records = [], [], []
+    for row in np.flatnonzero(found.astype(bool)).tolist():
+        with_values = rows.order[~np.isnan(wide.values[row, rows.order])]
+        steps = np.flatnonzero(~np.isnan(panel[row]))
+        # A shift that begins in a gap shows at the next value.
+        labels.extend(with_values[np.searchsorted(steps, [one.step for one in found[row]])])
+        series.extend([row] * len(found[row]))
+        records.extend(found[row])
+    return pd.DataFrame(
+        {
+            "series": wide.columns.to_flat_index()[series],
+            "date": (wide.index if wide.dates is None else wide.dates)[labels],
+            "kind": np.array([one.kind for one in records], dtype=object),
+            "effect": np.array([one.effect for one in records], dtype=float),
+            "t_value": np.array([one.t_value for one in records], dtype=float),
+        }
+    )
+
+
+def warn_of_unadjusted(names: pd.Index, reasons: NDArray[Any]) -> None:
+    """Warn of the series that have a reason to be left unchanged."""
+    why = "; ".join(dict.fromkeys(reasons[reasons != ""]))
+    problem = f"series could not be tested or adjusted and are unchanged ({why})"
+    warn_about(names[reasons != ""], len(names), problem, UntestableSeriesWarning)
+
+
+def warn_of_negatives(names: pd.Index, raw: FloatArray, adjusted: FloatArray) -> None:
+    crossed = (adjusted < 0).any(axis=1) & ~(raw < 0).any(axis=1)
+    problem = 'series fall below zero in additive mode (mode="auto" prevents that)'
+    warn_about(names[crossed], len(names), problem, UserWarning)

@@ -1,0 +1,94 @@
+"""The options of an adjustment, checked once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sk_season._messages import warn_caller
+from sk_season._typing import BoolArray, FloatArray
+from sk_season._validation import check_choice
+from sk_season.calendar import Holidays, places, read_calendar
+from sk_season.panel import Panel
+from sk_season.stats.regarima import OUTLIER_KINDS
+
+SEASONAL_TERMS = {"auto": None, "3x3": 3, "3x5": 5, "3x9": 9}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What `x11` and `SeasonalAdjuster` share."""
+
+    mode: str
+    seasonal_terms: int | None
+    regarima: bool | str
+    holidays: Holidays | None
+    outliers: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls, mode: str, seasonal_filter: str, regarima: Any, calendar: Any, outliers: Any
+    ) -> "Settings":
+        check_choice("mode", mode, ("auto", "additive", "multiplicative"))
+        check_choice("seasonal_filter", seasonal_filter, SEASONAL_TERMS)
+        regarima = bool(regarima) if isinstance(regarima, np.bool_) else regarima
+        check_choice("regarima", regarima, ("auto", True, False))
+        terms = SEASONAL_TERMS[seasonal_filter]
+        return cls(mode, terms, regarima, read_calendar(calendar), _read_kinds(outliers))
+
+    def check_model_is_allowed(self, panel: Panel) -> None:
+        if self.holidays and self.regarima is False and (panel.step_days > 27).any():
+            raise ValueError(
+                "The calendar effects of months and quarters are estimated by the regression "
+                'model, which regarima=False turns off. Pass regarima="auto", or calendar=None.'
+            )
+
+    def may_multiply(self, values: FloatArray, names: Any) -> BoolArray:
+        """Which rows of ``values`` can get a multiplicative decomposition."""
+        positive = np.count_nonzero(values <= 0, axis=1) == 0
+        if self.mode == "multiplicative" and not positive.all():
+            row = positive.argmin()
+            raise ValueError(
+                f'mode="multiplicative" needs positive values, but {list(names)[row]!r} has '
+                f'{np.nanmin(values[row]):g}. Pass mode="auto" or "additive".'
+            )
+        return positive & (self.mode != "additive")
+
+
+def _read_kinds(outliers: Any) -> tuple[str, ...]:
+    given = [outliers] if isinstance(outliers, str) else () if outliers is None else outliers
+    kinds = [str(kind).lower() for kind in given] if isinstance(given, Iterable) else [""]
+    if not set(kinds) <= set(OUTLIER_KINDS):
+        raise ValueError(
+            'outliers must list some of "ao" (additive outliers), "ls" (level shifts) and "tc" '
+            f"(temporary changes), or be empty; got {outliers!r}."
+        )
+    return tuple(kind for kind in OUTLIER_KINDS if kind in kinds)
+
+
+def check_calendar_covers(holidays: Holidays | None, dates: pd.Index | None) -> None:
+    """Raise or warn where the calendar cannot be laid over these dates."""
+    if not holidays:
+        return
+    if dates is None:
+        raise ValueError(
+            "calendar needs dates, and these series have none. Pass a frame with a "
+            "DatetimeIndex or a PeriodIndex."
+        )
+    first, last = int(dates.year.min()), int(dates.year.max())
+    known = holidays.days(first, last)
+    if holidays.country:
+        known = {holidays.country: np.concatenate([np.empty(0, "M8[D]"), *known.values()])}
+    for name, days in known.items():
+        years = places.year(days)
+        # The data may only touch their first and their last year.
+        if last - first > 1 and not (
+            len(years) and years.min() <= first + 1 and years.max() >= last - 1
+        ):
+            span = f"only from {years.min()} to {years.max()}" if len(years) else "in none"
+            warn_caller(
+                f"Of the years {first} to {last}, calendar has dates for {name!r} {span}. "
+                "The others are taken to have no such holiday."
+            )

@@ -1,0 +1,128 @@
+"""The times of a table's rows, as the factors of a fit are looked up by them."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sk_season._messages import warn_caller
+from sk_season._typing import FloatArray, IntArray
+from sk_season.adjustment._clock import Times, are_dated
+from sk_season.adjustment._factors import Factors, Operation
+from sk_season.panel import Wide
+from sk_season.panel._calendar import as_times
+from sk_season.panel.readers._dates import as_dates
+
+# Steps this much shorter or longer than those of the fit belong to another frequency.
+_FINER, _COARSER = 0.6, 2.5
+
+
+class Rows(NamedTuple):
+    """``times`` are sorted, and ``order`` has the row of each."""
+
+    times: Times
+    order: IntArray
+    # False where the times merely count the rows.
+    are_known: bool
+
+    def unsorted(self, values: FloatArray) -> FloatArray:
+        return values[:, np.argsort(self.order)]
+
+    def operation(self, factors: Factors) -> Operation:
+        return Operation(*map(self.unsorted, factors.operation(self.times)))
+
+    def spans(self, values: FloatArray) -> IntArray:
+        """The first and last time at which each undated series has a value."""
+        if are_dated(self.times):
+            return np.zeros((len(values), 2), dtype=np.int64)
+        present = ~np.isnan(values[:, self.order])
+        ends = present.argmax(axis=1), -1 - present[:, ::-1].argmax(axis=1)
+        return self.times[np.column_stack(ends)]
+
+    @property
+    def shortest_step(self) -> float:
+        steps = np.diff(np.asarray(self.times.view(np.int64), np.int64))
+        return (
+            float(np.sort(steps[steps > 0])[np.sum(steps > 0) // 5])
+            if np.any(steps > 0)
+            else np.nan
+        )
+
+
+def rows_at(labels: pd.Index, zone: Any = None) -> Rows:
+    """For dates or whole numbers. Dates in another time zone are read on the clock of ``zone``."""
+    if zone is not None and getattr(labels, "tz", None) is not None:
+        labels = labels.tz_convert(zone)
+    if labels.hasnans:
+        raise ValueError("A row has no date. Date that row or drop it.")
+    times = as_times(labels)
+    order = np.argsort(times.elapsed, kind="stable")
+    ticks = times.wall_clock[order]
+    return Rows(ticks.view("M8[us]") if times.dated else ticks, order, are_known=True)
+
+
+def rows_of_table(wide: Wide, zone: Any = None) -> Rows:
+    if wide.axis is not None:
+        return rows_at(wide.axis, zone)
+    if wide.source.is_labelled and wide.index.dtype.kind in "iu":
+        steps = np.diff(wide.index)
+        if not len(steps) or 0 < steps.min() == steps.max():
+            return rows_at(wide.index)
+    return Rows(np.arange(len(wide.index)), np.arange(len(wide.index)), are_known=False)
+
+
+def read_labels(dates: Any) -> pd.Index:
+    """Any dates or step numbers that a user may pass to ``factors``."""
+    if isinstance(dates, pd.DataFrame):
+        raise TypeError("factors takes dates, such as X.index; got a DataFrame.")
+    if hasattr(dates, "to_pandas"):
+        dates = dates.to_pandas()
+    labels = pd.Index([dates] if np.ndim(dates) == 0 else dates)
+    found = as_dates(labels)
+    if not len(labels) or (found is None and labels.dtype.kind not in "iu"):
+        raise ValueError(
+            "factors takes dates, ISO 8601 text or, after a fit without dates, step numbers; got "
+            f"{labels[:3].tolist()}."
+        )
+    return labels if found is None else found
+
+
+@dataclass(frozen=True)
+class Span:
+    """What a fit keeps of its rows."""
+
+    zone: Any
+    is_dated: bool
+    length: int
+    shortest_step: float
+    first: int
+
+    @classmethod
+    def of(cls, wide: Wide, rows: Rows) -> "Span":
+        zone, first = getattr(wide.axis, "tz", None), int(rows.times[:1].view(np.int64)[0])
+        return cls(zone, are_dated(rows.times), len(rows.times), rows.shortest_step, first)
+
+    def why_unplaced(self, rows: Rows) -> str:
+        """Why the fitted factors cannot be laid over these rows; "" if they can."""
+        if self.is_dated != are_dated(rows.times):
+            ours, theirs = ("dates", "none") if self.is_dated else ("no dates", "some")
+            return f"fit saw {ours} and these rows have {theirs}"
+        if not rows.are_known and len(rows.times) != self.length:
+            return "the rows have no dates, nor an index that numbers them as in fit"
+        return ""
+
+    def check_spacing(self, rows: Rows, *, may_skip: bool) -> None:
+        """Raise for rows of another frequency, and warn of ones that are merely counted from 0."""
+        ratio = rows.shortest_step / self.shortest_step
+        if ratio < _FINER or (ratio > _COARSER and len(rows.times) > 3 and not may_skip):
+            raise ValueError(
+                f"The steps of these rows are {ratio:.3g} times as long as those seen in fit. "
+                "Fit again on these dates."
+            )
+        counted = not self.is_dated and rows.times[0] == self.first == 0
+        if counted and len(rows.times) < self.length:
+            warn_caller(
+                "These rows are numbered from 0, so they are taken for the first ones seen in "
+                f"fit. If they follow those, number them from {self.length}."
+            )
