@@ -2,12 +2,12 @@
 
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
-from sktime.transformations.base import BaseTransformer
 
 from sk_season import adjustment
-from sk_season._validation import check_integer
-from sk_season.sktime._history import History
+from sk_season._validation import check_flag, check_integer
+from sk_season.sktime._history import History, RemembersRows, as_steps
 
 SERIES_TO_SERIES_TAGS = {
     "authors": "sk-season developers",
@@ -25,27 +25,32 @@ SERIES_TO_SERIES_TAGS = {
 }
 
 
-def check_sp(sp: int | None, times: pd.Index) -> None:
+def check_sp(sp: Any, times: pd.Index) -> None:
     """Raise unless ``sp`` or the time index gives the period."""
-    check_integer("sp", sp, 1, optional=True)
+    if np.ndim(sp) == 0:
+        check_integer("sp", sp, 1, optional=True)
     if sp is None and not isinstance(times, pd.DatetimeIndex | pd.PeriodIndex):
         raise ValueError("X has no dates to read the period from. Pass sp=, such as 12 for months.")
 
 
-class SeasonalAdjuster(BaseTransformer):
-    """Remove the seasonal from each series, by X-11 or STL.
+class SeasonalAdjuster(RemembersRows):
+    """Remove the seasons from each series, and on request put them back into forecasts.
 
-    It wraps `sk_season.SeasonalAdjuster`. There is no inverse, so a forecaster that follows it
-    forecasts the adjusted series. Fewer than three cycles of new rows are adjusted together with
-    the earlier rows seen in ``fit`` and ``update``.
+    It wraps `sk_season.SeasonalAdjuster`. By default there is no inverse, so a forecaster that
+    follows it forecasts the adjusted series, and fewer than three cycles of new rows are adjusted
+    together with the earlier rows seen in ``fit`` and ``update``.
 
     Parameters
     ----------
-    sp : int, optional
+    sp : int or list of numbers, optional
         Values per cycle. By default the dates decide. 1 leaves the series unchanged, so that
         `SeasonalityDetector` can set it.
-    mode, pretest, alpha, seasonal_filter
+    mode, pretest, alpha, seasonal_filter, regarima, calendar, outliers
         As in `sk_season.SeasonalAdjuster`.
+    restore : bool, default=False
+        Give it an inverse, so that ``SeasonalAdjuster(restore=True) * forecaster`` forecasts the
+        raw series. ``transform`` then always removes the fitted factors, which ``update`` estimates
+        again unless ``update_params`` is False. A series with no season passes through both ways.
 
     Attributes
     ----------
@@ -56,9 +61,13 @@ class SeasonalAdjuster(BaseTransformer):
     Examples
     --------
     >>> from sktime.datasets import load_airline
+    >>> from sktime.forecasting.naive import NaiveForecaster
     >>> from sk_season.sktime import SeasonalAdjuster
     >>> SeasonalAdjuster().fit_transform(load_airline()).head(3).round(1).tolist()
     [124.5, 124.6, 124.9]
+    >>> forecaster = SeasonalAdjuster(restore=True) * NaiveForecaster()
+    >>> forecaster.fit(load_airline()).predict(fh=[2, 7]).round().tolist()
+    [410.0, 624.0]
     """
 
     _tags: ClassVar[dict[str, Any]] = {
@@ -66,29 +75,56 @@ class SeasonalAdjuster(BaseTransformer):
         "X_inner_mtype": "pd.DataFrame",
         "capability:multivariate": True,
     }
+    # Pickles of version 0.1 lack these parameters, and had no model.
+    regarima: bool | str = False
+    calendar: Any = None
+    outliers: Any = ("ao", "ls", "tc")
+    restore = False
 
     def __init__(
         self,
-        sp: int | None = None,
+        sp: Any = None,
         mode: str = "auto",
         pretest: Any = "forest",
         alpha: float = 0.01,
         seasonal_filter: str = "auto",
+        *,
+        regarima: bool | str = "auto",
+        calendar: Any = None,
+        outliers: Any = ("ao", "ls", "tc"),
+        restore: bool = False,
     ) -> None:
         self.sp = sp
         self.mode = mode
         self.pretest = pretest
         self.alpha = alpha
         self.seasonal_filter = seasonal_filter
+        self.regarima = regarima
+        self.calendar = calendar
+        self.outliers = outliers
+        self.restore = restore
         super().__init__()
+        if restore:
+            self.set_tags(**{"capability:inverse_transform": True, "skip-inverse-transform": False})
+
+    def update(self, X: Any, y: Any = None, update_params: bool = True) -> "SeasonalAdjuster":
+        """Remember new rows. With ``restore`` and ``update_params``, estimate the factors again."""
+        super().update(X, y)
+        if self.restore and update_params:
+            for fitted in np.ravel(getattr(self, "transformers_", [self])):
+                if fitted.report_ is not None:
+                    fitted._fit(fitted._history.rows)
+        return self
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> "SeasonalAdjuster":
         check_sp(self.sp, X.index)
+        check_flag("restore", self.restore)
         self.report_ = None
-        if self.sp != 1:
+        if np.ndim(self.sp) or self.sp != 1:
             options = self.get_params(deep=False)
-            adjuster = adjustment.SeasonalAdjuster(options.pop("sp"), **options).fit(X)
-            self.report_ = adjuster.report_
+            del options["restore"]
+            adjuster = adjustment.SeasonalAdjuster(options.pop("sp"), **options)
+            self.report_ = adjuster.set_output(transform="default").fit(as_steps(X)).report_
             self._history = History(adjuster, X, self.report_["period"].max())
         return self
 
@@ -98,9 +134,24 @@ class SeasonalAdjuster(BaseTransformer):
         return self
 
     def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        return X.copy() if self.report_ is None else self._history.transform(X)
+        if self.report_ is None:
+            return X.copy()
+        if not self.restore:
+            return self._history.transform(X)
+        adjusted = adjustment.remove_fitted_factors(self._history.transformer, as_steps(X))
+        return adjusted.set_axis(X.index)
+
+    def _inverse_transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
+        if self.report_ is None:
+            return X.copy()
+        # A lone series may come back from a forecaster under another name.
+        named = (
+            X.set_axis(self.report_.index, axis=1) if X.shape[1] == len(self.report_) == 1 else X
+        )
+        restored = self._history.transformer.inverse_transform(as_steps(named))
+        return restored.set_axis(X.index).set_axis(X.columns, axis=1)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
         """Settings for sktime's checks, whose series are short and may have no dates."""
-        return [{"sp": 4}, {"sp": 2, "pretest": None, "mode": "additive"}]
+        return [{"sp": 4}, {"sp": 2, "pretest": None, "mode": "additive", "restore": True}]

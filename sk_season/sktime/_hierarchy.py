@@ -4,18 +4,17 @@ from itertools import pairwise
 from typing import Any, ClassVar
 
 import pandas as pd
-from sktime.transformations.base import BaseTransformer
 
 from sk_season._messages import warn_caller
 from sk_season.adjustment import Reconciler
 from sk_season.sktime._adjuster import SERIES_TO_SERIES_TAGS, check_sp
-from sk_season.sktime._history import History
+from sk_season.sktime._history import History, RemembersRows, as_steps
 
 TOTAL = "__total"
 Key = tuple[Any, ...]
 
 
-class HierarchyReconciler(BaseTransformer):
+class HierarchyReconciler(RemembersRows):
     """Adjust an sktime hierarchy so that it adds up and no node is left seasonal.
 
     It wraps `sk_season.Reconciler`, and reads the tree from the levels of the index. The output
@@ -29,7 +28,7 @@ class HierarchyReconciler(BaseTransformer):
     ----------
     sp : int, optional
         Values per cycle. By default the dates decide. 1 leaves the series unchanged.
-    method, adjuster, test, alpha, annual_totals
+    method, adjuster, test, alpha, annual_totals, calendar, outside_span
         As in `sk_season.Reconciler`.
     fixed : list of keys, optional
         Nodes that keep their own adjustment, such as ``[("north", "__total")]``.
@@ -56,9 +55,12 @@ class HierarchyReconciler(BaseTransformer):
         **SERIES_TO_SERIES_TAGS,
         "X_inner_mtype": ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"],
         "capability:multivariate": False,
-        "capability:unequal_length": False,
+        "capability:unequal_length": True,
         "scitype:instancewise": False,
     }
+    # Pickles of version 0.1 lack these parameters.
+    calendar: Any = None
+    outside_span = "error"
 
     def __init__(
         self,
@@ -69,6 +71,9 @@ class HierarchyReconciler(BaseTransformer):
         alpha: float = 0.01,
         fixed: Any = None,
         annual_totals: bool = False,
+        *,
+        calendar: Any = None,
+        outside_span: str = "error",
     ) -> None:
         self.sp = sp
         self.method = method
@@ -77,6 +82,8 @@ class HierarchyReconciler(BaseTransformer):
         self.alpha = alpha
         self.fixed = fixed
         self.annual_totals = annual_totals
+        self.calendar = calendar
+        self.outside_span = outside_span
         super().__init__()
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> "HierarchyReconciler":
@@ -91,8 +98,9 @@ class HierarchyReconciler(BaseTransformer):
         fixed = [self.fixed] if isinstance(self.fixed, str) else self.fixed or ()
         options["fixed"] = [_as_key(node) for node in fixed]
         families = _families(wide.columns)
-        reconciler = Reconciler(families, period=options.pop("sp"), **options).fit(wide)
-        self._history, report = History(reconciler, wide, reconciler._period), reconciler.report_
+        reconciler = Reconciler(families, period=options.pop("sp"), **options)
+        report = reconciler.set_output(transform="default").fit(as_steps(wide)).report_
+        self._history = History(reconciler, wide, reconciler.period_)
         nodes = pd.MultiIndex.from_tuples(report.index, names=X.index.names[:-1])
         self.report_ = report.set_axis(nodes if nodes.nlevels > 1 else nodes.get_level_values(0))
         return self
