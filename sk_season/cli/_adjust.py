@@ -2,71 +2,127 @@
 
 import warnings
 from argparse import Namespace
+from typing import Any
 
 import pandas as pd
 
 import sk_season as ss
 from sk_season.cli._finish import Outcome, finish_series
 from sk_season.cli._hierarchy import read_hierarchy_file
+from sk_season.cli._holidays import read_calendar_option
 from sk_season.cli._input import read_input
-from sk_season.cli._progress import progress_bar, stopwatch
+from sk_season.cli._progress import stopwatch
+from sk_season.cli._wording import in_command_terms
+from sk_season.forest import resolve_model
 
-_VALUES_PER_STEP = 100_000
+_REGARIMA: dict[str, bool | str] = {"auto": "auto", "always": True, "never": False}
+_ON_SCREEN = [
+    *("period", "adjusted", "method", "mode", "seasons", "calendar", "n_outliers"),
+    *("pvalue_raw", "pvalue_adjusted", "adequate", "remaining", "note"),
+]
+# The table and the summary say as much.
+_SAID_IN_THE_SUMMARY = r"\d+ of \d+ (series (could not be|are still)|\w+ keep a significant)"
+
+
+def _judge(arguments: Namespace, name: str) -> Any:
+    """What --model, or else the option ``name``, stands for."""
+    chosen = getattr(arguments, name)
+    if arguments.model is None:
+        return None if chosen == "none" else chosen
+    if chosen != "forest":
+        raise ValueError(f"--model takes the place of --{name} {chosen}. Pass one of the two.")
+    return resolve_model(ss.load_model(arguments.model))
+
+
+def _adjuster(arguments: Namespace, **options: Any) -> ss.SeasonalAdjuster:
+    return ss.SeasonalAdjuster(
+        alpha=arguments.alpha,
+        regarima=_REGARIMA[arguments.regarima],
+        outliers=arguments.outliers,
+        **options,
+    )
+
+
+def _calendar_left(report: pd.DataFrame, arguments: Namespace) -> str:
+    if not (count := (report["calendar_left"] != "").sum()):
+        return ""
+    if arguments.calendar:
+        return f" A calendar effect remains in {count:,}, in spite of --calendar."
+    return f" A significant calendar effect is left in {count:,}: add --calendar to remove it."
+
+
+def _finish(
+    arguments: Namespace,
+    frame: pd.DataFrame,
+    result: pd.DataFrame,
+    table: pd.DataFrame,
+    summary: str,
+) -> str:
+    table = table.assign(note=table["note"].map(in_command_terms))
+    return finish_series(result, table, summary, arguments.output, frame.attrs.get("reading", ""))
 
 
 def adjust(arguments: Namespace) -> Outcome:
-    """Each series without its seasonal."""
+    """Each series without its seasons."""
+    pretest, calendar = _judge(arguments, "pretest"), read_calendar_option(arguments)
     frame, notes = read_input(arguments)
-    adjuster = ss.SeasonalAdjuster(
+    adjuster = _adjuster(
+        arguments,
         period=arguments.period,
         mode=arguments.mode,
-        pretest=None if arguments.pretest == "none" else arguments.pretest,
-        alpha=arguments.alpha,
+        pretest=pretest,
+        calendar=calendar,
+        n_jobs=arguments.jobs,
+        progress="auto" if arguments.progress is None else arguments.progress,
     )
-    step = max(_VALUES_PER_STEP // len(frame), 1)
-    parts, reports = [], []
-    bar = progress_bar("Adjusting", arguments.progress, total=frame.shape[1], unit=" series")
-    with bar, warnings.catch_warnings():
-        # The table and the summary say the same for the whole file.
-        warnings.simplefilter("ignore", UserWarning)
-        for first in range(0, frame.shape[1], step):
-            parts.append(adjuster.fit_transform(frame.iloc[:, first : first + step]))
-            reports.append(adjuster.report_)
-            bar.update(len(adjuster.report_))
-    report = pd.concat(reports).rename_axis("series")
-    untested = ~report["adjusted"] & report["pvalue_raw"].isna()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", _SAID_IN_THE_SUMMARY)
+        adjusted = adjuster.set_output(transform="default").fit_transform(frame)
+    report = adjuster.report_.rename_axis("series")
+    seasonal = report["remaining"] != ""
+    untested = ~report["adjusted"] & (report["pvalue_raw"].isna() | ~report["adequate"])
     counts = {
         "adjusted": report["adjusted"].sum(),
         "not seasonal and unchanged": (~report["adjusted"] & ~untested).sum(),
-        "untestable and unchanged": untested.sum(),
+        "untestable and unchanged": (untested & ~seasonal).sum(),
+        "seasonal and unchanged": (untested & seasonal).sum(),
     }
     listed = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
-    seasonal = (report["pvalue_adjusted"] < arguments.alpha).sum()
-    summary = f"{len(report):,} series: {listed}; {seasonal:,} still seasonal."
-    adjusted = pd.concat(parts, axis=1)
-    return finish_series(adjusted, report, summary, arguments.output, frame.attrs["reading"]), notes
+    summary = f"{len(report):,} series: {listed}; {seasonal.sum():,} still seasonal."
+    summary += _calendar_left(report, arguments)
+    shown = report[_ON_SCREEN].rename(columns={"n_outliers": "outliers"})
+    if not report["regarima"].any():
+        del shown["outliers"]
+    return _finish(arguments, frame, adjusted, shown, summary), notes
 
 
 def reconcile(arguments: Namespace) -> Outcome:
     """Every node of a hierarchy, adjusted so that the accounts hold."""
+    test, calendar = _judge(arguments, "test"), read_calendar_option(arguments)
     frame, notes = read_input(arguments)
     path = arguments.hierarchy
+    pretest = ss.QSTest(log=arguments.log) if arguments.test == "qs" else test
     reconciler = ss.Reconciler(
         hierarchy=None if path is None else read_hierarchy_file(path, frame.columns, notes),
         method=arguments.method,
-        test=arguments.test,
+        adjuster=_adjuster(arguments, pretest=pretest, progress=False),
+        test=test,
         alpha=arguments.alpha,
         log=arguments.log,
         fixed=arguments.fixed,
         annual_totals=arguments.annual_totals,
         period=arguments.period,
+        calendar=calendar,
+        outside_span=arguments.outside_span,
     )
-    with stopwatch("Reconciling", arguments.progress):
-        nodes = reconciler.fit_transform(frame)
+    with stopwatch("Reconciling", arguments.progress), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", _SAID_IN_THE_SUMMARY)
+        nodes = reconciler.set_output(transform="default").fit_transform(frame)
     report = reconciler.report_.rename_axis("node")
     adequate = report["adequate"].sum()
     summary = (
         f"{len(report):,} nodes: {adequate:,} adequate, {len(report) - adequate:,} not "
         f"(method {arguments.method}, alpha {arguments.alpha:g})."
-    )
-    return finish_series(nodes, report, summary, arguments.output, frame.attrs["reading"]), notes
+    ) + _calendar_left(report, arguments)
+    shown = report.drop(columns=["calendar_left", "note"]).assign(note=report["note"])
+    return _finish(arguments, frame, nodes, shown, summary), notes

@@ -110,8 +110,7 @@ def test_names_cannot_become_formulas(sales, run):
     assert [row["series"] for row in json.loads(Path("out.json").read_text())] == names
 
 
-def test_adjust_in_steps_equals_the_adjuster(sales, run, monkeypatch):
-    monkeypatch.setattr("sk_season.cli._adjust._VALUES_PER_STEP", 240)
+def test_adjust_equals_the_adjuster(sales, run):
     status, out, err = run("adjust sales.csv --mode additive -o out.csv --progress")
     assert status == 0
     assert "2 adjusted, 1 not seasonal and unchanged; 0 still seasonal. Wrote out.csv." in out

@@ -10,6 +10,7 @@ from sk_season.cli._options.detect import add_detect
 from sk_season.cli._options.numbers import at_least, number
 from sk_season.cli._options.reading import add_reading
 
+_OTHER_PERIODS = {"detect": ", or search", "adjust": ", or several as in 7,365.25"}
 _EXAMPLES = """\
 examples:
   sk-season detect sales.xlsx --report sales.html
@@ -46,22 +47,30 @@ def build_parser() -> argparse.ArgumentParser:
             usage="%(prog)s FILE [options]",
             prog=f"sk-season {name}",
         )
-        _add_common(command, written, searches=name == "detect")
+        _add_common(command, name, written)
         add_options(command.add_argument)
         add_reading(command.add_argument_group("reading FILE (only if a message asks)"))
     return parser
 
 
-def _add_common(command: argparse.ArgumentParser, written: str, *, searches: bool) -> None:
+def _period(text: str, command: str) -> int | str | list[float]:
+    if command == "detect" and text == "search":
+        return text
+    if command == "adjust" and "," in text:
+        length = number(float, lambda value: 2 <= value <= 10**9, "numbers from 2 to a billion")
+        return [length(part) for part in text.split(",")]
+    return at_least(2)(text)
+
+
+def _add_common(command: argparse.ArgumentParser, name: str, written: str) -> None:
     add = command.add_argument
     add("file", type=Path, metavar="FILE", help="CSV, TSV, Excel, Parquet or X-13 data")
     add("-o", "--output", type=Path, metavar="FILE", help=f"write {written} to a .csv or .json")
-    period = at_least(2)
     add(
         "--period",
-        type=lambda text: text if searches and text == "search" else period(text),
+        type=lambda text: _period(text, name),
         metavar="N",
-        help=f"values per cycle{', or search' if searches else ''} (default: from the dates)",
+        help=f"values per cycle{_OTHER_PERIODS.get(name, '')} (default: from the dates)",
     )
     add(
         "--alpha",

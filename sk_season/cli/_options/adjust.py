@@ -4,8 +4,46 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from sk_season.cli._options.numbers import number
+
+
+def _outlier_kinds(text: str) -> list[str]:
+    return [] if text == "none" else text.split(",")
+
+
+def _add_shared(add: Callable[..., Any]) -> None:
+    add(
+        "--calendar",
+        nargs="?",
+        const=True,
+        metavar="COUNTRY",
+        help="remove trading days, leap years and Easter; a code such as DE adds its holidays, and "
+        "a .csv with the columns name and date, or a .json, adds your own",
+    )
+    add(
+        "--regarima",
+        choices=["auto", "always", "never"],
+        default="auto",
+        help="fit a model before X-11; auto, the default, does so for a shock or --calendar",
+    )
+    add(
+        "--outliers",
+        type=_outlier_kinds,
+        default="ao,ls,tc",
+        metavar="KINDS",
+        help="what the model looks for (default: ao,ls,tc), or none",
+    )
+    add("--model", type=Path, metavar="FILE", help="judge by a calibrated model of your own")
+
 
 def add_adjust(add: Callable[..., Any]) -> None:
+    _add_shared(add)
+    add(
+        "--jobs",
+        type=number(int, bool, "a whole number other than 0"),
+        metavar="N",
+        help="processes to use; -1 for all cores",
+    )
     add(
         "--mode",
         choices=["auto", "additive", "multiplicative"],
@@ -21,6 +59,7 @@ def add_adjust(add: Callable[..., Any]) -> None:
 
 
 def add_reconcile(add: Callable[..., Any]) -> None:
+    _add_shared(add)
     add(
         "--hierarchy",
         type=Path,
@@ -43,3 +82,9 @@ def add_reconcile(add: Callable[..., Any]) -> None:
     add("--log", action="store_true", help="make each parent the product of its children")
     add("--fixed", action="append", metavar="NODE", help="keep its own adjustment; may be repeated")
     add("--annual-totals", action="store_true", help="keep each year's raw totals")
+    add(
+        "--outside-span",
+        choices=["error", "zero"],
+        default="error",
+        help="zero counts a series as 0 before it starts and after it ends",
+    )
