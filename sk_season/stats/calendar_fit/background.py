@@ -16,12 +16,12 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from sk_season._typing import BoolArray, FloatArray, IntArray
 
 # In standard errors. Normal noise passes them once in 400 and once in 2,000 steps.
-OUTLIER_LIMIT = 3.0
-SHIFT_LIMIT = 3.5
+OUTLIER_LIMIT = 3.5
+SHIFT_LIMIT = 5.0
 SLIDE_LIMIT = 3.0
 SLIDE_STEPS = 25
 # A shock must also be this many times what its place in the calendar sees in most cycles.
-PEER_LIMIT = 2.5
+PEER_LIMIT = 4.5
 # Noise is taken as no less than this share of the spread, so that exact patterns can be solved.
 SMALLEST_NOISE = 1e-6
 _MEMORIES = 1 - np.geomspace(0.004, 0.99, 40)

@@ -3,14 +3,21 @@
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from sk_season._typing import BoolArray, FloatArray
+from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.calendar_fit.background import Background
+from sk_season.stats.calendar_fit.sampling import Sampling
 from sk_season.stats.calendar_fit.terms import Freedom, Term, divide
 
 # The lengths, in steps, at which the noise of a run is measured.
 _MEASURED_LENGTHS = np.array([1, 2, 4, 8, 16])
 # A run stays while it reaches this share of the evidence that it needed to enter.
 STAYING_SHARE = 0.7
+# To enter, it must reach its limit less so many standard errors without its strongest occurrence.
+STRONGEST_ALLOWANCE = 1.4
+# Only what is expected, as a holiday is, may enter on one occurrence. Its limit is below this.
+EXPECTED_LIMIT = 2.5
+# Days after which a run is another occurrence.
+OCCURRENCE_PAUSE = 10
 
 
 def _ground(design: csr_array) -> csr_array:
@@ -28,13 +35,14 @@ class Candidates:
     Candidates are rivals where they share an observation, or nearly.
     """
 
-    def __init__(self, design: csr_array, runs: csc_array, limits: FloatArray) -> None:
+    def __init__(self, design: csr_array, runs: csc_array, limits: FloatArray, sampling: Sampling) -> None:
         columns = design @ runs
         changes = columns[1:] - columns[:-1]
         edges = (changes * changes).sum(axis=0)
         seen = np.flatnonzero(edges > 1e-9)
         self.design, self.runs, self.limits = design, runs[:, seen], limits[seen]
         self.edges = edges[seen]
+        self._sampling = sampling
         self.lengths = 2 * (columns * columns).sum(axis=0)[seen] / self.edges
         self.cover = csr_array((_ground(design) @ self.runs).T)
         position = np.log2(np.clip(self.lengths, 1, _MEASURED_LENGTHS[-1]))
@@ -54,6 +62,24 @@ class Candidates:
         winners = np.zeros(merit.shape, dtype=bool)
         winners[series, candidates] = ~beaten
         return winners
+
+    def without_strongest(self, candidates: IntArray, series: IntArray, scores: FloatArray) -> FloatArray:
+        """The scores of these pairs without the strongest of their occurrences.
+
+        They are signed so that agreement with the whole is positive, and scaled to vary as the
+        whole does. What occurs only once gets NaN.
+        """
+        columns = csc_array(self.design @ self.runs[:, candidates])
+        columns.sort_indices()
+        owner = np.repeat(np.arange(len(series)), np.diff(columns.indptr))
+        pauses = np.diff(self._sampling.elapsed[columns.indices], prepend=-np.inf)
+        is_new = pauses > max(OCCURRENCE_PAUSE, 1.5 * self._sampling.step)
+        firsts = np.flatnonzero(is_new | (np.diff(owner, prepend=-1) > 0))
+        each = np.add.reduceat(columns.data * scores[series[owner], columns.indices], firsts)
+        owner = owner[firsts]
+        totals, counts = np.bincount(owner, each), np.bincount(owner)
+        strongest = np.maximum.reduceat(each * np.sign(totals)[owner], counts.cumsum() - counts)
+        return (abs(totals) - strongest) * np.sqrt(counts / np.where(counts > 1, counts - 1, np.nan))
 
 
 class Events(Term):
@@ -77,14 +103,20 @@ class Events(Term):
         coefficients = np.zeros_like(information)
         coefficients[:, self._picked] = self.coefficients
         totals = (offer.runs.T @ self.cell_scores(scores).T).T + coefficients * information
-        power = divide(
-            totals**2, information * _misfit(scores, background)[:, offer.nearest_length]
-        )
+        noise = information * _misfit(scores, background)[:, offer.nearest_length]
+        power = totals**2 / noise
         held = np.zeros(power.shape, dtype=bool)
         held[:, self._picked] = self.variances > 0
         merit = power - offer.limits**2
         kept = held & (power > STAYING_SHARE * offer.limits**2)
-        picked = kept | offer.winners(np.where(held, 0, merit))
+        picked = offer.winners(np.where(held, 0, merit))
+        series, new = np.nonzero(picked)
+        if len(new):
+            weighed = scores if self.factors is None else scores * self.factors
+            support = offer.without_strongest(new, series, weighed) / np.sqrt(noise[series, new])
+            limits = offer.limits[new]
+            picked[series, new] = (support > limits - STRONGEST_ALLOWANCE) | (limits < EXPECTED_LIMIT)
+        picked |= kept
         self._picked = np.flatnonzero((picked | (coefficients != 0)).any(axis=0))
         self._runs = offer.runs[:, self._picked]
         self.coefficients = coefficients[:, self._picked]

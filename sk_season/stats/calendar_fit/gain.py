@@ -10,9 +10,9 @@ from scipy.sparse import csr_array
 from sk_season._typing import FloatArray
 from sk_season.stats.calendar_fit.background import Background
 from sk_season.stats.calendar_fit.bases import cosines, inverse_cosines, straight_line_damping
-from sk_season.stats.calendar_fit.shrinkage import change_ratios
+from sk_season.stats.calendar_fit.shrinkage import change_ratios, noise_ratios
 from sk_season.stats.calendar_fit.terms import Freedom, Term
-from sk_season.stats.calendar_fit.waves import FASTEST, MODEL_SAMPLE
+from sk_season.stats.calendar_fit.waves import FASTEST
 
 # A pattern must explain this many times what its parameters would explain of noise. A weaker one
 # partly is noise, and would grow wherever it came from.
@@ -44,8 +44,8 @@ class Gain(Term):
         )
         estimates = self.coefficients + self.score(scores) / self.information
         power, fast = estimates**2 * self.information, self._speeds >= FASTEST
-        misfit = (power[:, fast].sum(axis=1) + MODEL_SAMPLE) / (fast.sum() + MODEL_SAMPLE)
-        relative = (power[:, 1:] / misfit[:, None])[:, :, None]
+        misfit = noise_ratios(power[:, fast].sum(axis=1, keepdims=True), fast.sum(keepdims=True))
+        relative = (power[:, 1:] / misfit)[:, :, None]
         ratios = change_ratios(relative, self._speeds[1:], np.ones((len(power), 1, 1)), np.ones(1))
         is_strong = strength > LEAST_STRENGTH * (self._n_parameters + 1)
         self.variances[:, 1:] = ratios[:, :, 0] * is_strong[:, None] / self.information[:, 1:]

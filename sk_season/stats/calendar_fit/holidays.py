@@ -29,13 +29,14 @@ class NamedHolidays:
     names: tuple[str, ...]
 
     @classmethod
-    def met_by(cls, sampling: Sampling, calendar: Holidays) -> "NamedHolidays":
+    def met_by(cls, sampling: Sampling, calendar: Holidays) -> "NamedHolidays | None":
         """For months and quarters, a holiday that keeps its month is part of the year."""
         years = places.year(sampling.times)
         days = calendar.days(years.min(), years.max())
         fewest = 2 if sampling.n_months else 1
         months = {name: np.unique(places.month_of_year(dates)) for name, dates in days.items()}
-        return cls(calendar, tuple(sorted(name for name in days if len(months[name]) >= fewest)))
+        names = sorted(name for name in days if len(months[name]) >= fewest)
+        return cls(calendar, tuple(names)) if names else None
 
     def dates(self, days: DateArray) -> list[DateArray]:
         """The dates of any holiday at all, then those of each, in the years around ``days``."""

@@ -49,6 +49,7 @@ _TIMES_OF_YEAR = Ring(share_of_year, 24)
 LONG_CYCLE = 50
 # The harmonics of a year that the first round fits.
 SMOOTH_HARMONICS = 4
+LONG_HARMONICS = 6
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class TermPlan:
 
     axis: Axis
     make: Callable[[int], Term]
+    is_sharp: bool = False
 
 
 @dataclass(frozen=True)
@@ -90,8 +92,8 @@ def _waves(
 
 def _events(offer: Offer, sampling: Sampling) -> TermPlan:
     axis = sampling.held(offer.axis) if sampling.is_dated else offer.axis
-    candidates = Candidates(axis.design(sampling.times), offer.runs, offer.limits)
-    return TermPlan(axis, partial(Events, candidates))
+    candidates = Candidates(axis.design(sampling.times), offer.runs, offer.limits, sampling)
+    return TermPlan(axis, partial(Events, candidates), is_sharp=True)
 
 
 def _short_season(name: str, axis: Axis, cycle: Cycle, sampling: Sampling) -> Plan:
@@ -149,15 +151,20 @@ def plan_year(sampling: Sampling) -> Plan:
         return Plan("year", [waves], [Peers(labels)], knots, labels)
     length = sampling.steps_in(YEAR)
     cycle = _cycle(365, length, length / 2, SMOOTH_HARMONICS)
+    # For a few years these harmonics pass for a weekly pattern, and then they fall out of step.
+    for weekly in YEAR / 7 * np.arange(1, 4):
+        cycle.allowed[int(weekly) : int(weekly) + 2] = False
     terms = [
         _waves(DriftingWaves, Crossed(knots, Ring(share_of_year, 365)), cycle, sampling),
         _events(year_runs(sampling.n_days == 1), sampling),
     ]
-    labels = (
-        np.minimum(places.day_of_year(sampling.times), 363 + (sampling.n_days == 1) * 2)
-        // sampling.n_days
-    )
-    return Plan("year", terms, [Peers(labels, int(sampling.n_days > 1))], knots, labels)
+    dates = places.day_of_year(sampling.times)
+    if sampling.n_days > 1:
+        labels = np.minimum(dates // sampling.n_days, 365 // sampling.n_days - 1)
+        return Plan("year", terms, [Peers(labels, reach=1)], knots, labels)
+    # Two ways to cut the year into weeks keep most third Mondays, and so on, together in one.
+    nth_weekdays = [(dates + lead) // 7 * 7 + places.weekday(sampling.times) for lead in (0, 3)]
+    return Plan("year", terms, [Peers(one) for one in (dates, *nth_weekdays)], knots, dates)
 
 
 def plan_cycle(sampling: Sampling, period: float, shorter: Sequence[float]) -> Plan:
@@ -179,17 +186,27 @@ def plan_cycle(sampling: Sampling, period: float, shorter: Sequence[float]) -> P
     return Plan(period, terms, [Peers(labels, int(not is_whole))], knots, labels)
 
 
+def plan_long_waves(sampling: Sampling, season: Season, ring: Ring, length: float) -> Plan:
+    """Only the first harmonics of a cycle of this ``length``."""
+    knots = sampling.knots(length, length)
+    cycle = _cycle(ring.size, length / sampling.step, highest=LONG_HARMONICS)
+    labels = (ring.share(sampling.times) * length / sampling.step).astype(np.int64)
+    waves = _waves(DriftingWaves, Crossed(knots, ring), cycle, sampling)
+    return Plan(season, [waves], [Peers(labels)], knots, labels)
+
+
 def plan_holidays(sampling: Sampling, holidays: NamedHolidays) -> Plan:
-    """Within days, the hours of holidays. Otherwise, their days and those around them."""
-    kinds = [KindsOfDay(holidays, shared) for shared in (True, False)]
+    terms = [_events(holiday_runs(holidays, sampling), sampling)]
     knots = sampling.knots(YEAR, KNOT_DAYS["year"])
-    if not sampling.is_intraday:
-        terms = [_events(holiday_runs(holidays, sampling), sampling)]
-        return Plan(HOLIDAYS, terms, holiday_peers(holidays, sampling), knots)
+    return Plan(HOLIDAYS, terms, holiday_peers(holidays, sampling), knots)
+
+
+def plan_holiday_hours(sampling: Sampling, holidays: NamedHolidays) -> Plan:
+    kinds = [KindsOfDay(holidays, shared) for shared in (True, False)]
     slots = sampling.times_of_day()
     cycle = _cycle(slots.size, min(slots.size, 1 / sampling.step))
     cycle.allowed[0] = True
     terms = [_waves(HolidayWaves, Crossed(kind, slots), cycle, sampling) for kind in kinds]
     cells = (kind.cells(sampling.times) for kind in kinds)
     peers = [Peers(one * slots.size + slots.cells(sampling.times)) for one in cells]
-    return Plan(HOLIDAYS, terms, peers, knots)
+    return Plan(HOLIDAYS, terms, peers, sampling.knots(YEAR, KNOT_DAYS["year"]))

@@ -69,6 +69,7 @@ class _Part:
             np.vecdot(self._shares, self._sum_of_tables()),
             self.plan.knots,
             self.gain.table(self.gain.coefficients),
+            tuple(term.is_sharp for term in self.plan.terms),
         )
 
 

@@ -16,6 +16,7 @@ MONTH_LIMIT = 3.5
 YEAR_LIMIT = 3.9
 # Longer runs are built from these, or left to the waves.
 WIDTHS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14)
+_WEEKDAY_SPELLS = ((0,), (-1,), (1,), (-2,), (2,), (3,))
 _TURN = 15
 _WORKING_TURN = 5
 
@@ -69,6 +70,24 @@ def _whole_steps(steps: Times, period: float) -> IntArray:
     return (steps % period).astype(np.int64)
 
 
+def _weekday_runs() -> csc_array:
+    """Days such as the fourth Thursday of November, and the days beside them.
+
+    Such a day is the one of its weekday among seven dates, so the cells are weekday by date.
+    """
+    firsts = places.day_of_year(np.arange("2000-01", "2001-01", dtype="M8[M]").astype("M8[D]"))
+    weeks = np.append(firsts[:, None] + 7 * np.arange(4), np.roll(firsts, -1) - 7)
+    anchors, weekdays = np.repeat(weeks, 7), np.tile(np.arange(7), len(weeks))
+    columns = []
+    for offsets in _WEEKDAY_SPELLS:
+        shifts = np.array(offsets)[:, None, None]
+        cells = (weekdays + shifts) % 7 * 366 + (anchors + shifts + np.arange(7)[:, None]) % 366
+        owners = np.broadcast_to(np.arange(len(anchors)), cells.shape)
+        entries = np.ones(cells.size), (cells.ravel(), owners.ravel())
+        columns.append(csc_array(entries, shape=(7 * 366, len(anchors))))
+    return hstack(columns, format="csc")
+
+
 def _offer(parts: list[tuple[Axis, csc_array]], limit: float) -> Offer:
     axes, runs = zip(*parts, strict=True)
     joined = csc_array(block_diag(runs))
@@ -98,6 +117,7 @@ def year_runs(single_days: bool) -> Offer:
     return _offer(
         [
             (Crossed(Cells(_is_weekend, 2), dates), on_days),
+            (Crossed(Cells(places.weekday, 7), dates), _weekday_runs()),
             (Crossed(turns, Cells(places.month_of_year, 12)), block_diag([months, months])),
         ],
         YEAR_LIMIT,

@@ -6,8 +6,9 @@ nothing to find. The answers are ratios of signal to noise on the same scale.
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import uniform_filter1d
 
-from sk_season._typing import FloatArray
+from sk_season._typing import FloatArray, IntArray
 
 # Gains in twice the log likelihood. They were chosen on simulated daily, weekly and hourly series.
 PATTERN_PRICE = 2.0
@@ -19,6 +20,10 @@ EXC_SLOPE = 6.0
 DECAYS = np.array([0.0, 1.0, 2.0, 4.0, 6.0])
 # The spectra of drift: a random walk, and a random walk in the slope.
 DRIFT_ORDERS = (1, 2)
+# The noise at a harmonic is measured on about so many estimates at and beside it,
+NOISE_SAMPLE = 40
+# and the background's own spectrum counts as so many more.
+MODEL_SAMPLE = 6
 _LOG_STEP = 0.7
 _RATIOS = np.append(0, np.exp(_LOG_STEP * np.arange(-7, 46)))
 
@@ -56,6 +61,15 @@ def _losses(power: FloatArray, spectrum: FloatArray, counts: FloatArray) -> Floa
     """Minus twice the log likelihood of each ratio, for power as (series, row, harmonic)."""
     variances = 1 + np.outer(spectrum, _RATIOS)
     return counts[:, None] * (power.mT @ (1 / variances) + np.log(variances).sum(axis=0))
+
+
+def noise_ratios(totals: FloatArray, counts: FloatArray | IntArray) -> FloatArray:
+    """The noise at each harmonic over what the background predicts, from ``counts`` pure samples."""
+    width = 2 * int(NOISE_SAMPLE / (2 * max(counts.max(), 2))) + 1
+    totals, counts = (
+        width * uniform_filter1d(one, width, mode="constant") for one in (totals, 1.0 * counts)
+    )
+    return (np.maximum(totals, 0) + MODEL_SAMPLE) / (counts + MODEL_SAMPLE)
 
 
 def pattern_ratios(power: FloatArray, noise: FloatArray, counts: FloatArray) -> FloatArray:

@@ -8,7 +8,6 @@ from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 from scipy.sparse import csr_array
 
 from sk_season._typing import BoolArray, FloatArray
@@ -21,13 +20,9 @@ from sk_season.stats.calendar_fit.bases import (
     inverse_cosines,
     straight_line_damping,
 )
-from sk_season.stats.calendar_fit.shrinkage import change_ratios, pattern_ratios
+from sk_season.stats.calendar_fit.shrinkage import change_ratios, noise_ratios, pattern_ratios
 from sk_season.stats.calendar_fit.terms import Freedom, Term
 
-# The noise at a harmonic is measured on about so many estimates at and beside it,
-NOISE_SAMPLE = 40
-# and the background's own spectrum counts as so many more.
-MODEL_SAMPLE = 6
 # Changes of so many cycles a row, or more, are noise.
 FASTEST = 0.25
 
@@ -116,13 +111,7 @@ class ChangingWaves(Waves):
     def _misfit(self, power: FloatArray) -> FloatArray:
         """The noise around each harmonic, over what the background predicts."""
         fast = self.speeds >= FASTEST
-        counts = self._counts * fast.sum()
-        width = 2 * int(NOISE_SAMPLE / (4 * max(fast.sum(), 1))) + 1
-        totals = power[:, fast].sum(axis=1) * self._counts
-        totals, counts = (
-            width * uniform_filter1d(one, width, mode="constant") for one in (totals, counts)
-        )
-        return (np.maximum(totals, 0) + MODEL_SAMPLE) / (counts + MODEL_SAMPLE)
+        return noise_ratios(power[:, fast].sum(axis=1) * self._counts, self._counts * fast.sum())
 
     def _change_ratios(self, power: FloatArray, information: FloatArray) -> FloatArray:
         ratios = np.zeros_like(power)
