@@ -48,9 +48,9 @@ def ask_calendar(tester: Tester, panel: Panel) -> tuple[Answers, FloatArray, Int
     for rows, series in groups:
         if has_month[rows].any():
             series.remove_month(has_month[rows])
-    has_week = ask(WEEK, lambda _, series: series.week_views())
-    ask(DAY, lambda rows, series: series.day_views(has_week[rows], has_month[rows]))
-    ask(YEAR, lambda rows, series: series.year_views(has_month[rows]))
+    has_year = ask(YEAR, lambda rows, series: series.year_views(has_month[rows]))
+    ask(WEEK, lambda rows, series: series.week_views(has_year[rows]))
+    ask(DAY, lambda _, series: series.day_views())
     return answers, lengths, periods
 
 

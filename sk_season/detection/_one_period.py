@@ -63,11 +63,13 @@ class View(NamedTuple):
     """Series arranged so that a season has a whole ``period``. NaN marks a gap.
 
     ``times`` is when each column falls, in any unit, where closures may lie between them.
+    ``least_pvalue`` holds doubts that the arrangement hides.
     """
 
     values: FloatArray
     period: int
     times: FloatArray | None = None
+    least_pvalue: FloatArray | float = 0.0
 
 
 @dataclass(frozen=True)
@@ -113,8 +115,8 @@ class Tester:
         ):
             result.put(rows, answers)
             if (doubtful := answers.pvalue < _DOUBT).any() and _is_uneven(view.times):
-                values, moves = paced(view.values[doubtful], np.asarray(view.times))
-                again.append((result, rows[doubtful][moves], View(values[moves], view.period)))
+                values = paced(view.values[doubtful], np.asarray(view.times), view.period)
+                again.append((result, rows[doubtful], View(values, view.period)))
         # A season must show whether or not the series moves on while it is closed.
         for (result, rows, _), answers in zip(
             again, self._of_open_views([view for *_, view in again]), strict=True
@@ -122,6 +124,8 @@ class Tester:
             larger = answers.pvalue > result.pvalue[rows]
             result.pvalue[rows[larger]] = answers.pvalue[larger]
             result.probability[rows[larger]] = answers.probability[larger]
+        for result, view in zip(results, views, strict=True):
+            np.maximum(result.pvalue, view.least_pvalue, out=result.pvalue)
         return results
 
     def _of_open_views(self, views: Sequence[View]) -> list[Answers]:
@@ -163,7 +167,10 @@ def _view_of(panel: Panel) -> View:
     """Of series that share their dates and period."""
     times = None
     if periods_with_closures(panel)[0]:
-        times = local_times(panel, 0).astype(np.int64).astype(float)
+        dates = local_times(panel, 0)
+        # Months count as equal, as they do in series that never close.
+        counted = dates.astype("M8[M]") if panel.step_days[0] > 28 else dates
+        times = counted.astype(np.int64).astype(float)
     return View(rows_of(panel, np.arange(len(panel))), int(panel.periods[0]), times)
 
 

@@ -7,18 +7,22 @@ from functools import cached_property
 
 import numpy as np
 
-from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season._typing import BoolArray, FloatArray
 from sk_season.calendar import places
 from sk_season.detection._dates import DAILY, WEEKLY, Dates
 from sk_season.detection._one_period import View
 from sk_season.stats.seasons import (
     bin_means,
+    blurred,
     bridged,
     even_means,
+    fit_effects,
     known_mean,
-    regress_on_cells,
+    repeats_pvalue,
+    split_days,
     trend,
     weekday_effects,
+    without_midnight_jumps,
 )
 
 # The trend and the weekday effects follow the series over a quarter, which leaves a month whole.
@@ -35,7 +39,7 @@ Views = list[tuple[float, View]]
 
 
 class SharedDates:
-    """Series on the same steps. Ask for the views in the order month, week, day, year.
+    """Series on the same steps. Ask for the views in the order month, year, week, day.
 
     Each season that is found is then taken out of the views that follow.
     """
@@ -48,7 +52,7 @@ class SharedDates:
         n_days, n_slots = len(dates.days), len(labels)
         cells = bin_means(self.values, day_numbers * n_slots + slots, n_days * n_slots)
         self._cells = cells.reshape(len(values), n_days, n_slots)
-        self._daily, self._shapes = _split_days(self._cells)
+        self._daily, self._shapes = split_days(self._cells)
 
     def month_views(self) -> Views:
         """The average year, month after month.
@@ -56,7 +60,7 @@ class SharedDates:
         Its twelve months are the cycles, so what happens only at Christmas is one outlier.
         """
         dates, rest = self.dates, self._detrended - self._weekday_effects
-        if dates.step_days > DAILY:
+        if dates.step_days > 1.2 and dates.n_weekdays in (0, 7):
             period = dates.parts_per_month
             numbers = dates.parts_of_months(period)
         else:
@@ -65,39 +69,39 @@ class SharedDates:
             left = places.days_in_month(dates.days) - day
             within = np.where(left <= _LAST_DAYS, period - left, np.minimum(day, _FIRST_DAYS))
             numbers = dates.days.astype("M8[M]").view(np.int64) * period + within
-        year = bin_means(rest, (numbers - numbers[0]) % (12 * period), 12 * period)
-        return [(1.0, View(year, period))]
+        years, within = np.divmod(numbers - numbers[0], 12 * period)
+        n_years = years[-1] + 1
+        by_year = bin_means(rest, years * period + within % period, n_years * period)
+        # A cycle of about thirty days looks monthly within a year, but not from year to year.
+        least = repeats_pvalue(by_year.reshape(-1, n_years, period)) ** 2 * (len(years) >= 730)
+        return [(1.0, View(bin_means(rest, within, 12 * period), period, least_pvalue=least))]
 
     def remove_month(self, rows: BoolArray) -> None:
-        design, n_weekdays = _month_design(self.dates)
-        coefficients = regress_on_cells(self._detrended[rows], design)
-        self._daily = self._daily.copy()
-        self._daily[rows] -= coefficients[:, n_weekdays:] @ design[:, n_weekdays:].T
-        del self._detrended, self._weekday_effects
+        cells = np.ix_(np.flatnonzero(rows), self.dates.open_days)
+        design = _month_design(self.dates)[self.dates.open_days]
+        self._daily[cells] -= fit_effects(self._daily[cells], self._detrended[cells], design)
+        vars(self).pop("_detrended", None)
+        vars(self).pop("_weekday_effects", None)
 
-    def week_views(self) -> Views:
+    def week_views(self, has_year: BoolArray) -> Views:
         """The daily means, and how each part of the day departs from its usual share."""
         days, period = self.dates.open_days, self.dates.n_weekdays
         if not self.dates.is_sub_daily and len(days) < self.values.shape[1]:
             days = self.dates.clock.cycles
-        views = [(1.0, View(self._daily[:, days], period, days.astype(float)))]
+        levels = np.where(has_year[:, None], self._detrended, self._daily)
+        views = [(1.0, View(levels[:, days], period, days.astype(float)))]
         if self._shapes is not None:
             parts = np.array_split(self._shapes[:, days], min(_PARTS_OF_DAY, self._n_slots), axis=2)
             share = _SHAPE_SHARE / (1 - _SHAPE_SHARE) / len(parts)
             views += [(share, View(known_mean(part, axis=2)[..., 0], period)) for part in parts]
         return views
 
-    def day_views(self, has_week: BoolArray, has_month: BoolArray) -> Views:
-        """The open hours, less the steps that a week or a month makes at midnight."""
+    def day_views(self) -> Views:
+        """The open hours, day after day."""
         days = self.dates.open_days
-        cells = self._cells[:, days]
         dates = self.dates.days[days]
-        for rows, kinds in (
-            (has_week, places.weekday(dates)),
-            (has_month, places.day_of_month(dates)),
-        ):
-            if rows.any():
-                cells[rows] -= _midnight_steps(cells[rows], kinds)[..., None]
+        kinds = places.weekday(dates), places.day_of_month(dates)
+        cells = without_midnight_jumps(self._cells[:, days], kinds)
         slots = self.dates.clock.places
         clock = places.time_of_day(self.dates.times)[None]
         openings = bin_means(clock, slots, self._n_slots)[0]
@@ -114,13 +118,13 @@ class SharedDates:
         dates, levels = self.dates, self._daily - self._weekday_effects
         times = np.arange(len(dates.days), dtype=float)
         months = dates.days.astype("M8[M]").view(np.int64)
-        views = [(1.0, View(even_means(levels, times, months - months[0]), 12))]
+        views = [(1.0, View(blurred(even_means(levels, times, months - months[0]), 12), 12))]
         if dates.step_days > WEEKLY:
             period, parts = 12 * dates.parts_per_month, dates.parts_of_months(dates.parts_per_month)
         else:
             period, parts = 52, dates.weeks_of_years()
         if period > 12 and parts[-1] - parts[0] >= 3 * period - 1:
-            means = even_means(levels, times, parts - parts[0])
+            means = blurred(even_means(levels, times, parts - parts[0]), period)
             means[has_month] = np.nan
             views.append((1.0, View(means, period)))
         return views
@@ -141,37 +145,18 @@ class SharedDates:
         return weekday_effects(self._detrended, _LOCAL_WEEKS) if self.dates.n_weekdays else 0.0
 
 
-def _split_days(cells: FloatArray) -> tuple[FloatArray, FloatArray | None]:
-    """Each day's level, and what is left beside it and the usual shape of a day."""
-    if cells.shape[2] == 1:
-        return cells[..., 0], None
-    levels = known_mean(cells, axis=2)
-    # A day with some hours missing would otherwise take the level of those that it has.
-    for _ in range(3):
-        shapeless = cells - known_mean(cells - levels, axis=1)
-        levels = known_mean(shapeless, axis=2)
-    return levels[..., 0], shapeless - levels
-
-
-def _midnight_steps(cells: FloatArray, kinds: IntArray) -> FloatArray:
-    """The level that each day has from the usual step into a day of its kind."""
-    filled = bridged(cells.reshape(len(cells), -1)).reshape(cells.shape)
-    steps = filled[:, 1:, 0] - filled[:, :-1, -1]
-    usual = bin_means(steps - steps.mean(axis=1, keepdims=True), kinds[1:], kinds.max() + 1)
-    return np.pad(usual[:, kinds[1:]], ((0, 0), (1, 0))).cumsum(axis=1)
-
-
-def _month_design(dates: Dates) -> tuple[FloatArray, int]:
-    """Regressors for each day: the weekdays, whose number is returned too, and then the month."""
+def _month_design(dates: Dates) -> FloatArray:
+    """Regressors for a pattern within the month, with a row for each day."""
     day, length = places.day_of_month(dates.days), places.days_in_month(dates.days)
     angles = 2 * np.pi * np.outer(day / length, np.arange(1, _MONTH_HARMONICS + 1))
-    waves = np.hstack([np.sin(angles), np.cos(angles)])
-    if dates.step_days > DAILY:
-        return np.column_stack([np.ones(len(day)), waves]), 1
-    ranks = [(places.weekday(dates.days), 7), (day, 31), (length - 1 - day, 4)]
+    ranks = []
+    if dates.step_days < DAILY:
+        # A few months cannot give each date an effect of its own.
+        ranks = [(day, 31 if len(day) > 365 else 2), (length - 1 - day, 3)]
     if 0 < dates.n_weekdays < 7:
         mask = np.bincount(places.weekday(dates.days[dates.open_days]), minlength=7) > 0
         first = dates.days - day
-        ranks.append((np.busday_count(first, dates.days, mask.tolist()), 3))
-        ranks.append((np.busday_count(dates.days + 1, first + length, mask.tolist()), 3))
-    return np.hstack([*(rank[:, None] == np.arange(count) for rank, count in ranks), waves]), 7
+        ranks.append((np.busday_count(first, dates.days, mask.tolist()), 2))
+        ranks.append((np.busday_count(dates.days + 1, first + length, mask.tolist()), 2))
+    dummies = [rank[:, None] == np.arange(count) for rank, count in ranks]
+    return np.hstack([np.sin(angles), np.cos(angles), *dummies])

@@ -2,26 +2,31 @@
 
 from sk_season.stats.seasons.binning import (
     bin_means,
+    blurred,
     bridged,
     even_means,
     known_mean,
-    paced,
     trend,
-    weekday_effects,
 )
-from sk_season.stats.seasons.profiles import Pattern, fit_pattern, regress_on_cells
+from sk_season.stats.seasons.days import paced, split_days, weekday_effects, without_midnight_jumps
+from sk_season.stats.seasons.profiles import Pattern, fit_pattern, repeats_pvalue
+from sk_season.stats.seasons.regression import fit_effects
 from sk_season.stats.seasons.two_cycles import two_cycle_pvalues
 
 __all__ = [
     "Pattern",
     "bin_means",
+    "blurred",
     "bridged",
     "even_means",
+    "fit_effects",
     "fit_pattern",
     "known_mean",
     "paced",
-    "regress_on_cells",
+    "repeats_pvalue",
+    "split_days",
     "trend",
     "two_cycle_pvalues",
     "weekday_effects",
+    "without_midnight_jumps",
 ]

@@ -4,6 +4,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.stats.basic import remove_season_means
+
+# Uneven months shift a mean by up to 3% of a step's movement before it is corrected.
+_BLUR = 0.05
 
 
 def known_mean(values: FloatArray, axis: int) -> FloatArray:
@@ -100,29 +104,17 @@ def trend(values: FloatArray, width: int) -> FloatArray:
     return smooth
 
 
-def weekday_effects(detrended: FloatArray, n_weeks: int) -> FloatArray:
-    """For daily values, the mean of the same weekday in the weeks around."""
-    n_series, length = detrended.shape
-    weeks = np.pad(detrended, ((0, 0), (0, -length % 7)), constant_values=np.nan)
-    weeks = weeks.reshape(n_series, -1, 7)
-    known = ~np.isnan(weeks)
-    sums, shares = (
-        uniform_filter1d(one, n_weeks, axis=1, mode="constant")
-        for one in (np.where(known, weeks, 0), known.astype(float))
-    )
-    return (sums / np.maximum(shares, 0.5 / n_weeks)).reshape(n_series, -1)[:, :length]
+def blurred(means: FloatArray, period: int) -> FloatArray:
+    """Means with a little fixed noise, in proportion to how fast they move.
 
-
-def paced(values: FloatArray, times: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """Series with each change divided by the time it took, and which of them move with time.
-
-    A trend that runs on through the night makes a jump at opening time, which is no season. It
-    shows as changes across closures that go the way of the others, or that vary more.
+    `even_means` is exact only for straight lines. What it leaves of a curve repeats every cycle,
+    and would be found in a series with next to no noise.
     """
-    changes, waits = np.diff(bridged(values)), np.diff(times)
-    is_long = waits > 1.4 * waits.min()
-    across, within = changes[:, is_long], changes[:, ~is_long]
-    moves = across.mean(axis=1) * within.mean(axis=1) > 0
-    moves |= across.var(axis=1) > 1.5 * within.var(axis=1)
-    levels = np.pad(changes * (waits.min() / waits), ((0, 0), (1, 0))).cumsum(axis=1)
-    return np.where(np.isnan(values), np.nan, levels), moves
+    length = means.shape[1]
+    if length <= period:
+        return means
+    noise = np.random.default_rng(0).standard_normal((1, length))
+    # With half its season means out, the noise leans to neither sign by much.
+    noise = (noise + remove_season_means(noise, period)) / 2
+    speeds = uniform_filter1d(abs(np.gradient(bridged(means), axis=1)), period, axis=1)
+    return means + _BLUR * speeds * noise

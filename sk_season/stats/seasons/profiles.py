@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy import fft
 from scipy.ndimage import median_filter
+from scipy.special import fdtrc
 
 from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.basic import TINY
-from sk_season.stats.seasons.binning import bin_means, bin_sums, bridged, known_mean
+from sk_season.stats.seasons.binning import bin_means, bridged, known_mean
 
 # Spikes are told from a running median of this many places, in cycles of at least twice as many.
 _SPIKE_WINDOW = 11
@@ -80,12 +81,25 @@ def _shrunk(means: FloatArray, noise: FloatArray) -> FloatArray:
     return fft.irfft(waves * gains, means.shape[1])
 
 
-def regress_on_cells(values: FloatArray, design: FloatArray) -> FloatArray:
-    """Each series' coefficients by least squares, for a design that has few distinct rows."""
-    distinct, cells = np.unique(design, axis=0, return_inverse=True)
-    sums, counts = bin_sums(values, cells.ravel(), len(distinct))
-    if np.all(counts == counts[0]):
-        counts = counts[:1]
-    products = distinct[:, :, None] * distinct[:, None, :]
-    grams = np.tensordot(counts, products, axes=1) + 1e-8 * np.eye(design.shape[1])
-    return np.linalg.solve(grams, (sums @ distinct)[..., None])[..., 0].astype(float)
+def repeats_pvalue(profiles: FloatArray) -> FloatArray:
+    """How likely it is that profiles (n_series, n_repeats, n_places) agree so well by chance.
+
+    The smaller of two F tests, on the profiles and on their changes. It is rough, since it takes
+    the places to be independent, and 0 where there are too few repeats to tell.
+    """
+    pvalues = []
+    for values in (profiles, profiles - np.roll(profiles, 1, axis=2)):
+        values = values - known_mean(values, axis=2)
+        counts, means = np.sum(~np.isnan(values), axis=1), known_mean(values, axis=1)
+        between, within = (
+            np.nansum(counts * means[:, 0] ** 2, 1),
+            np.nansum((values - means) ** 2, (1, 2)),
+        )
+        n_places = np.sum(counts > 0, axis=1)
+        degrees = (
+            n_places - 1.0,
+            (counts.sum(axis=1) / np.maximum(n_places, 1) - 1) * (n_places - 1),
+        )
+        ratios = between * degrees[1] / (within * degrees[0] + TINY)
+        pvalues.append(fdtrc(*degrees, ratios))
+    return np.nan_to_num(np.fmin(*pvalues))

@@ -28,7 +28,7 @@ _TAIL_SHARE = 0.03
 # Set on the realistic backgrounds, which are wilder than Gaussian ones: the slope of the log
 # p-value in the tail, and what is taken off a log factor so that no kind exceeds 7% at 5%.
 _TAIL_SLOPE = 0.7
-_CAUTION = 0.3
+_CAUTION = 0.7
 _BURN_IN = 30
 
 
