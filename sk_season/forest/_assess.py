@@ -30,6 +30,10 @@ class Assessment(NamedTuple):
     reasons: NDArray[Any]
 
 
+class NotCalibratedError(ValueError, TypeError):
+    """A model has no p-values: it is of the wrong kind, or in the wrong state."""
+
+
 def is_calibrated(model: Any) -> bool:
     """Whether `assess` can take this model, in whatever wrapper."""
     if isinstance(model := unwrap(model), CalibratedModel):
@@ -48,7 +52,7 @@ def resolve_model(model: Any) -> Any:
         advice = " Open a file with load_model." * isinstance(model, str | PathLike)
         raise TypeError(f"model must be None or what calibrate returns; got {model!r}.{advice}")
     first = "Pass" if hasattr(model, "classes_") else "It is not fitted either. Fit it, and pass"
-    raise ValueError(
+    raise NotCalibratedError(
         f"The model is not calibrated, so it has no p-values. {first} "
         "sk_season.calibrate(model, nulls) in its place."
     )

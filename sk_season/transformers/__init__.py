@@ -5,6 +5,7 @@ from sk_season.transformers._base import (
     SeriesTransformer,
     UntestableSeriesWarning,
     compute_columns,
+    seasonality_column,
     untestable_reasons,
     warn_of_untestable,
 )
@@ -55,6 +56,7 @@ __all__ = [
     "WelchTest",
     "column_labels",
     "compute_columns",
+    "seasonality_column",
     "transformer_named",
     "untestable_reasons",
     "warn_of_untestable",

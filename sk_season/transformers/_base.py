@@ -160,6 +160,15 @@ class SeasonalityTest(SeriesTransformer):
         check_choice("pvalues", self.pvalues, ("nominal", "simulated"))
 
 
+def seasonality_column(test: SeasonalityTest) -> int | None:
+    """Where a test's overall p-value is among its columns; None if it asks another question."""
+    test._check_parameters()
+    if not test._small_pvalue_means_seasonal:
+        return None
+    # A test with several p-values gives its overall one the plain name.
+    return test._columns().index(f"{test._prefix}pvalue")
+
+
 def compute_columns(
     transformers: Sequence[SeriesTransformer], panel: Panel
 ) -> tuple[FloatArray, NDArray[Any]]:

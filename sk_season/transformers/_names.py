@@ -11,10 +11,10 @@ from sk_season.panel import has_dates, read_rows
 
 def column_labels(X: Any) -> list[Any] | None:
     """The labels of a frame of any library; None for anything else."""
-    if isinstance(X, pd.DataFrame):
-        return X.columns.tolist()
     if not hasattr(type(X), "columns"):
         return None
+    if type(X).__module__.startswith("dask") or isinstance(X, pd.DataFrame):
+        return X.columns.tolist()
     import narwhals as nw
 
     frame = nw.from_native(X, pass_through=True)

@@ -23,6 +23,7 @@ from sk_season.forest import (
     _nulls,
     assess,
     calibration_notes,
+    correction_note,
     is_calibrated,
     period_of,
     resolve_model,
@@ -224,6 +225,8 @@ def test_notes_say_when_the_nulls_do_not_fit(trained, calibrated):
     assert note(4, 100) == "calibrated on nulls of another length (48)"
     assert note(4, 48, 1e-4) == "calibrated on 2,000 nulls, too few to reach alpha=0.0001"
     assert calibration_notes(None, noise(2, 4, 48), 1e-4).tolist() == ["", ""]
+    assert correction_note(calibrated, 0.01, 20) == correction_note(None, 0.01, 10**6) == ""
+    assert correction_note(calibrated, 0.01, 21).endswith("to reach alpha=0.01 over 21 tests")
     with pytest.warns(UserWarning, match="Too few nulls"):
         ss.calibrate(trained, NULLS[:50])
 

@@ -13,6 +13,7 @@ from sklearn.base import clone
 from sklearn.calibration import CalibratedClassifierCV
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.frozen import FrozenEstimator
+from sklearn.inspection import permutation_importance
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline, make_union
 
@@ -208,3 +209,11 @@ def test_a_test_of_the_users_own_holidays_is_saved_and_calibrated(convert, reloa
     loaded = reload(ss.calibrate(model, panel))
     assert np.isfinite(model[0].transform(panel)).all()
     assert_array_equal(loaded[0].transform(panel), model[0].transform(panel))
+
+
+@pytest.mark.parametrize("n_obs", [48, None])
+def test_permutation_importance_on_a_panel_says_to_permute_features(n_obs):
+    panel, labels = ss.simulate(30, "paper", 0, period=4, n_obs=n_obs)
+    model = ss.make_seasonality_pipeline(n_estimators=2).fit(panel, labels)
+    with pytest.raises(ValueError, match=r"permutation_importance.*model\[0\]\.transform"):
+        permutation_importance(model, panel, labels)
