@@ -2,7 +2,7 @@
 
 from sk_season.stats.calendar_fit.axes import Times
 from sk_season.stats.calendar_fit.fit import fit_patterns
-from sk_season.stats.calendar_fit.patterns import Pattern
-from sk_season.stats.calendar_fit.plans import HOLIDAYS, Season
+from sk_season.stats.calendar_fit.patterns import Pattern, Season
+from sk_season.stats.calendar_fit.plans import HOLIDAYS
 
 __all__ = ["HOLIDAYS", "Pattern", "Season", "Times", "fit_patterns"]

@@ -13,6 +13,8 @@ from sk_season.calendar import places
 
 # Dates, or the step numbers of undated series.
 Times = NDArray[Any]
+# How far each time is through its cycle, from 0 to 1.
+Share = Callable[[Times], FloatArray]
 DAY = np.timedelta64(1, "D")
 _LEAP_DAY = 59
 
@@ -72,7 +74,7 @@ class Knots:
 class Ring:
     """Evenly spaced places around a cycle, joined by straight lines."""
 
-    share: Callable[[Times], FloatArray]
+    share: Share
     size: int
 
     def design(self, times: Times) -> csr_array:

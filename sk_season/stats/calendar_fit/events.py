@@ -35,7 +35,9 @@ class Candidates:
     Candidates are rivals where they share an observation, or nearly.
     """
 
-    def __init__(self, design: csr_array, runs: csc_array, limits: FloatArray, sampling: Sampling) -> None:
+    def __init__(
+        self, design: csr_array, runs: csc_array, limits: FloatArray, sampling: Sampling
+    ) -> None:
         columns = design @ runs
         changes = columns[1:] - columns[:-1]
         edges = (changes * changes).sum(axis=0)
@@ -63,7 +65,9 @@ class Candidates:
         winners[series, candidates] = ~beaten
         return winners
 
-    def without_strongest(self, candidates: IntArray, series: IntArray, scores: FloatArray) -> FloatArray:
+    def without_strongest(
+        self, candidates: IntArray, series: IntArray, scores: FloatArray
+    ) -> FloatArray:
         """The scores of these pairs without the strongest of their occurrences.
 
         They are signed so that agreement with the whole is positive, and scaled to vary as the
@@ -79,7 +83,9 @@ class Candidates:
         owner = owner[firsts]
         totals, counts = np.bincount(owner, each), np.bincount(owner)
         strongest = np.maximum.reduceat(each * np.sign(totals)[owner], counts.cumsum() - counts)
-        return (abs(totals) - strongest) * np.sqrt(counts / np.where(counts > 1, counts - 1, np.nan))
+        return (abs(totals) - strongest) * np.sqrt(
+            counts / np.where(counts > 1, counts - 1, np.nan)
+        )
 
 
 class Events(Term):
@@ -112,10 +118,11 @@ class Events(Term):
         picked = offer.winners(np.where(held, 0, merit))
         series, new = np.nonzero(picked)
         if len(new):
-            weighed = scores if self.factors is None else scores * self.factors
-            support = offer.without_strongest(new, series, weighed) / np.sqrt(noise[series, new])
+            support = offer.without_strongest(new, series, scores) / np.sqrt(noise[series, new])
             limits = offer.limits[new]
-            picked[series, new] = (support > limits - STRONGEST_ALLOWANCE) | (limits < EXPECTED_LIMIT)
+            picked[series, new] = (support > limits - STRONGEST_ALLOWANCE) | (
+                limits < EXPECTED_LIMIT
+            )
         picked |= kept
         self._picked = np.flatnonzero((picked | (coefficients != 0)).any(axis=0))
         self._runs = offer.runs[:, self._picked]

@@ -4,37 +4,41 @@ Weather and news move whole days and weeks. From one hour or day to the next the
 walk, against which a yearly wave could hardly be measured; between means they are plain noise.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
 from sk_season.calendar import Holidays, places
-from sk_season.stats.calendar_fit.axes import DAY, Ring, Times, indicators, share_of_cycle, share_of_year
+from sk_season.stats.calendar_fit.axes import DAY, Share, Times, share_of_cycle, share_of_year
 from sk_season.stats.calendar_fit.background import row_quantile
 from sk_season.stats.calendar_fit.holidays import NamedHolidays
-from sk_season.stats.calendar_fit.patterns import Pattern, concatenate
+from sk_season.stats.calendar_fit.leftovers import (
+    FEWEST_CYCLES,
+    hours_of_sharp_days,
+    recurring_shapes,
+)
+from sk_season.stats.calendar_fit.patterns import Pattern, Season, concatenate
 from sk_season.stats.calendar_fit.plans import (
-    LONG_CYCLE,
     Plan,
-    plan_holiday_hours,
-    plan_long_waves,
-    Season,
     plan_cycle,
     plan_day,
+    plan_holiday_hours,
     plan_holidays,
+    plan_long_waves,
     plan_month,
     plan_week,
     plan_year,
 )
 from sk_season.stats.calendar_fit.rounds import fit_block
 from sk_season.stats.calendar_fit.sampling import Sampling
+from sk_season.stats.seasons import bin_means
 
 # Values fitted at a time, so that the working arrays stay in the processor's cache.
-BLOCK_SIZE = 2**16
+BLOCK_SIZE = 2**17
+# Fortnights, for a year.
 _PARTS_OF_CYCLE = 26
-_WAVE_PLACES = 96
 _NOON = np.timedelta64(12, "h")
 
 
@@ -42,82 +46,14 @@ def fit_patterns(
     times: Times, values: FloatArray, seasons: Sequence[Season], calendar: Holidays | None
 ) -> list[Pattern]:
     """Patterns whose effects add up to those of the seasons and holidays."""
-    sampling = Sampling(times)
-    if not sampling.is_dated:
-        return _fit_cycles(sampling, values, sorted(map(float, seasons)))
-    holidays = NamedHolidays.met_by(sampling, calendar) if calendar else None
-    fit = _fit_hours if sampling.is_intraday else _fit_days
-    return fit(sampling, values, seasons, holidays)
-
-
-def _fit_cycles(sampling: Sampling, values: FloatArray, periods: list[float]) -> list[Pattern]:
-    plans = [plan_cycle(sampling, one, periods[:at]) for at, one in enumerate(periods)]
-    patterns = _fit(values, plans, sampling)
-    if periods and periods[-1] >= 2 * LONG_CYCLE:
-        ring = Ring(partial(share_of_cycle, period=periods[-1]), _WAVE_PLACES)
-        patterns += _mend_long_waves(sampling, values, patterns, periods[-1], ring)
-    return patterns
-
-
-def _fit_hours(
-    sampling: Sampling, values: FloatArray, seasons: Sequence[Season], holidays: NamedHolidays | None
-) -> list[Pattern]:
-    """The day, the week and the hours of holidays; then the rest, from daily means."""
-    plans = [plan_day(sampling)] if "day" in seasons else []
-    if "week" in seasons:
-        plans.append(plan_week(sampling, beside_day="day" in seasons))
-    if holidays:
-        plans.append(plan_holiday_hours(sampling, holidays))
-    patterns = _fit(values, plans, sampling)
-    longer = [season for season in seasons if season in ("month", "year")]
-    if not longer and not holidays:
-        return patterns
-    left = _less(values, patterns, sampling)
-    days, day_of_time = np.unique(sampling.times.astype("M8[D]"), return_inverse=True)
-    means = _means(left, day_of_time)
-    by_day = _fit_days(Sampling(days + _NOON), means, longer, holidays)
-    shapes = left - means[:, day_of_time]
-    hours = (pattern.hours_of_sharp_days(sampling, shapes) for pattern in by_day)
-    return patterns + by_day + [pattern for pattern in hours if pattern]
-
-
-def _fit_days(
-    sampling: Sampling, values: FloatArray, seasons: Sequence[Season], holidays: NamedHolidays | None
-) -> list[Pattern]:
-    plans = [plan_week(sampling, beside_day=False)] if "week" in seasons else []
-    if holidays:
-        plans.append(plan_holidays(sampling, holidays))
-    if "month" in seasons:
-        plans.append(plan_month(sampling))
-    if "year" in seasons:
-        plans.append(plan_year(sampling))
-    patterns = _fit(values, plans, sampling)
-    if "year" in seasons and sampling.n_days < 7:
-        patterns += _mend_long_waves(sampling, values, patterns, "year", Ring(share_of_year, _WAVE_PLACES))
-    return patterns
-
-
-def _mend_long_waves(
-    sampling: Sampling, values: FloatArray, patterns: list[Pattern], season: Season, ring: Ring
-) -> list[Pattern]:
-    """Fit what the longest waves have missed, from the means of 26 parts of each cycle."""
-    length = places.SEASON_DAYS[season] if isinstance(season, str) else season
-    width = round(length / _PARTS_OF_CYCLE)
-    numbers, parts = np.unique((sampling.elapsed - sampling.elapsed.min()) // width, return_inverse=True)
-    offsets = (numbers * width).astype(np.int64) + (width - 1) // 2
-    coarse = Sampling(sampling.times.min() + offsets * (DAY if sampling.is_dated else 1))
-    means = _means(_less(values, patterns, sampling), parts)
-    return _fit(means, [plan_long_waves(coarse, season, ring, length)], coarse)
-
-
-def _less(values: FloatArray, patterns: list[Pattern], sampling: Sampling) -> FloatArray:
-    return values - sum(pattern.effects(sampling.times) for pattern in patterns)
-
-
-def _means(values: FloatArray, groups: IntArray) -> FloatArray:
-    members = indicators(groups, groups.max() + 1)
-    totals, counts = np.nan_to_num(values) @ members, ~np.isnan(values) @ members
-    return totals / np.where(counts > 0, counts, np.nan)
+    values, units = _standardize(values)
+    stages = _Stages(Sampling(times), values)
+    if not stages.sampling.is_dated:
+        _fit_cycles(stages, sorted(map(float, seasons)))
+    else:
+        holidays = NamedHolidays.met_by(stages.sampling, calendar) if calendar else None
+        (_fit_hours if stages.sampling.is_intraday else _fit_days)(stages, seasons, holidays)
+    return [pattern.in_units(units) for pattern in stages.patterns]
 
 
 def _standardize(values: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -130,10 +66,88 @@ def _standardize(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     return centred / units, units[:, 0]
 
 
-def _fit(values: FloatArray, plans: Sequence[Plan], sampling: Sampling) -> list[Pattern]:
-    if not plans:
-        return []
-    values, units = _standardize(values)
-    blocks = np.array_split(values, min(-(-values.size // BLOCK_SIZE), len(values)))
-    fits = [fit_block(block, plans, sampling) for block in blocks]
-    return [concatenate(pieces).scaled(units) for pieces in zip(*fits, strict=True)]
+class _Stages:
+    """Patterns that were fitted one after another, and what they leave."""
+
+    def __init__(self, sampling: Sampling, values: FloatArray) -> None:
+        self.sampling, self.left = sampling, values
+        self.patterns: list[Pattern] = []
+
+    def add(self, patterns: Iterable[Pattern]) -> None:
+        for pattern in patterns:
+            if not pattern.is_idle:
+                self.patterns.append(pattern)
+                self.left = self.left - pattern.effects(self.sampling.times)
+
+    def fit(self, plans: Sequence[Plan]) -> None:
+        if plans:
+            n_blocks = min(-(-self.left.size // BLOCK_SIZE), len(self.left))
+            blocks = np.array_split(self.left, n_blocks)
+            fits = [fit_block(block, plans, self.sampling) for block in blocks]
+            self.add(map(concatenate, zip(*fits, strict=True)))
+
+    def averaged(self, times: Times, groups: IntArray) -> "_Stages":
+        """A fresh start on the means of groups of what is left, dated at ``times``."""
+        return _Stages(Sampling(times), bin_means(self.left, groups, len(times)))
+
+    def mend_short_cycles(self, plans: Sequence[Plan]) -> None:
+        for plan in plans:
+            if plan.short_cycle and self.sampling.span > FEWEST_CYCLES * plan.short_cycle[1]:
+                self.add(recurring_shapes(plan.name, *plan.short_cycle, self.sampling, self.left))
+
+    def mend_long_waves(self, season: Season, share: Share, length: float) -> None:
+        """Fit what the first harmonics have missed, from the means of parts of each cycle."""
+        elapsed, width = self.sampling.elapsed, round(length / _PARTS_OF_CYCLE)
+        numbers, parts = np.unique((elapsed - elapsed.min()) // width, return_inverse=True)
+        middles = (numbers * width).astype(np.int64) + (width - 1) // 2
+        unit = DAY if self.sampling.is_dated else 1
+        coarse = self.averaged(self.sampling.times.min() + middles * unit, parts)
+        coarse.fit([plan_long_waves(coarse.sampling, season, share, length)])
+        self.add(coarse.patterns)
+
+
+def _fit_cycles(stages: _Stages, periods: list[float]) -> None:
+    plans = [plan_cycle(stages.sampling, one, periods[:at]) for at, one in enumerate(periods)]
+    stages.fit(plans)
+    for period in periods:
+        if period >= 4 * _PARTS_OF_CYCLE:
+            stages.mend_long_waves(period, partial(share_of_cycle, period=period), period)
+    stages.mend_short_cycles(plans)
+
+
+def _fit_hours(stages: _Stages, seasons: Sequence[Season], holidays: NamedHolidays | None) -> None:
+    """The day, the week and the hours of holidays; then the rest, from daily means."""
+    sampling = stages.sampling
+    plans = [plan_day(sampling)] if "day" in seasons else []
+    if "week" in seasons:
+        plans.append(plan_week(sampling, beside_day="day" in seasons))
+    if holidays:
+        plans.append(plan_holiday_hours(sampling, holidays))
+    stages.fit(plans)
+    days, day_of_time = np.unique(sampling.times.astype("M8[D]"), return_inverse=True)
+    daily = stages.averaged(days + _NOON, day_of_time)
+    shapes = stages.left - daily.left[:, day_of_time]
+    _fit_days(daily, [season for season in seasons if season in ("month", "year")], holidays)
+    stages.add(daily.patterns)
+    stages.add(
+        hours_of_sharp_days(pattern, sampling, shapes)
+        for pattern in daily.patterns
+        if pattern.scale is None and any(table.is_sharp for table in pattern.tables)
+    )
+    stages.mend_short_cycles(plans)
+
+
+def _fit_days(stages: _Stages, seasons: Sequence[Season], holidays: NamedHolidays | None) -> None:
+    """Also weeks, months and quarters."""
+    sampling = stages.sampling
+    plans = [plan_week(sampling, beside_day=False)] if "week" in seasons else []
+    if holidays:
+        plans.append(plan_holidays(sampling, holidays))
+    if "month" in seasons:
+        plans.append(plan_month(sampling))
+    if "year" in seasons:
+        plans.append(plan_year(sampling))
+    stages.fit(plans)
+    if "year" in seasons and sampling.n_days == 1:
+        stages.mend_long_waves("year", share_of_year, places.DAYS_PER_YEAR)
+    stages.mend_short_cycles(plans)

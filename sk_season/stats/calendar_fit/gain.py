@@ -20,16 +20,21 @@ LEAST_STRENGTH = 6.0
 
 
 class Gain(Term):
-    """The change as a share of the pattern, at the knots that ``design`` reads."""
+    """The change as a share of ``pattern``, at the knots that ``design`` reads.
 
-    def __init__(self, design: csr_array, n_series: int) -> None:
-        super().__init__(design, n_series, design.shape[1])
+    The pattern is given at each observation, and took ``n_parameters`` to fit.
+    """
+
+    def __init__(self, design: csr_array, pattern: FloatArray, n_parameters: FloatArray) -> None:
+        super().__init__(design, len(pattern), design.shape[1])
+        self._pattern, self._n_parameters = pattern, n_parameters
         self._speeds = np.arange(design.shape[1]) / (2 * design.shape[1])
 
-    def follow(self, pattern: FloatArray, n_parameters: FloatArray) -> None:
-        """Name the pattern, as it is at each observation before any gain."""
-        self.factors = self._pattern = pattern
-        self._n_parameters = n_parameters
+    def effect(self, coefficients: FloatArray) -> FloatArray:
+        return self._pattern * super().effect(coefficients)
+
+    def cell_scores(self, scores: FloatArray) -> FloatArray:
+        return super().cell_scores(self._pattern * scores)
 
     def table(self, coefficients: FloatArray) -> FloatArray:
         return inverse_cosines(coefficients)

@@ -14,6 +14,7 @@ from sk_season.stats.calendar_fit.axes import (
     Crossed,
     Knots,
     Ring,
+    Share,
     Slots,
     share_of_cycle,
     share_of_month,
@@ -27,6 +28,7 @@ from sk_season.stats.calendar_fit.holidays import (
     holiday_peers,
     holiday_runs,
 )
+from sk_season.stats.calendar_fit.patterns import Season
 from sk_season.stats.calendar_fit.runs import Offer, cycle_runs, month_runs, year_runs
 from sk_season.stats.calendar_fit.sampling import Sampling
 from sk_season.stats.calendar_fit.terms import Term
@@ -37,7 +39,6 @@ from sk_season.stats.calendar_fit.waves import (
     WavesThroughYear,
 )
 
-Season = str | float
 HOLIDAYS = "holidays"
 YEAR, MONTH = places.SEASON_DAYS["year"], places.SEASON_DAYS["month"]
 # Days between the knots of each season's drift. Drift takes four knots or more to turn back.
@@ -74,6 +75,8 @@ class Plan:
     peers: Sequence[Peers]
     knots: Knots
     labels: IntArray | None = None
+    #: For a short season of whole steps: its places, and its length in days or steps.
+    short_cycle: tuple[Axis, float] | None = None
 
 
 def _cycle(size: int, length: float, highest: float = np.inf, smooth: int | None = None) -> Cycle:
@@ -103,7 +106,7 @@ def _short_season(name: str, axis: Axis, cycle: Cycle, sampling: Sampling) -> Pl
         kind = partial(WavesThroughYear, year_length=sampling.steps_in(YEAR))
         terms.insert(0, _waves(kind, Crossed(_TIMES_OF_YEAR, axis), cycle, sampling))
     labels = axis.design(sampling.times).indices
-    return Plan(name, terms, [Peers(labels)], knots, labels)
+    return Plan(name, terms, [Peers(labels)], knots, labels, (axis, places.SEASON_DAYS[name]))
 
 
 def plan_day(sampling: Sampling) -> Plan:
@@ -183,12 +186,13 @@ def plan_cycle(sampling: Sampling, period: float, shorter: Sequence[float]) -> P
     if is_long:
         terms.append(_events(cycle_runs(period), sampling))
     labels = (sampling.times % period).astype(np.int64)
-    return Plan(period, terms, [Peers(labels, int(not is_whole))], knots, labels)
+    short_cycle = (ring, period) if is_whole and not is_long else None
+    return Plan(period, terms, [Peers(labels, int(not is_whole))], knots, labels, short_cycle)
 
 
-def plan_long_waves(sampling: Sampling, season: Season, ring: Ring, length: float) -> Plan:
+def plan_long_waves(sampling: Sampling, season: Season, share: Share, length: float) -> Plan:
     """Only the first harmonics of a cycle of this ``length``."""
-    knots = sampling.knots(length, length)
+    knots, ring = sampling.knots(length, length), Ring(share, 16 * LONG_HARMONICS)
     cycle = _cycle(ring.size, length / sampling.step, highest=LONG_HARMONICS)
     labels = (ring.share(sampling.times) * length / sampling.step).astype(np.int64)
     waves = _waves(DriftingWaves, Crossed(knots, ring), cycle, sampling)

@@ -5,6 +5,7 @@ and then solves for all coefficients together by generalized least squares.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,10 +13,10 @@ from sk_season._typing import BoolArray, FloatArray
 from sk_season.stats.calendar_fit.axes import indicators
 from sk_season.stats.calendar_fit.background import Background, Timeline
 from sk_season.stats.calendar_fit.gain import Gain
-from sk_season.stats.calendar_fit.patterns import Pattern
+from sk_season.stats.calendar_fit.patterns import Pattern, Table
 from sk_season.stats.calendar_fit.plans import Plan
 from sk_season.stats.calendar_fit.sampling import Sampling
-from sk_season.stats.calendar_fit.terms import Freedom, Residuals, divide
+from sk_season.stats.calendar_fit.terms import Freedom, Residuals, Term, divide
 
 # Each round's freedom and its steps of conjugate gradients. More of either gained under 2%.
 ROUNDS = (
@@ -28,13 +29,12 @@ ROUNDS = (
 
 
 class _Part:
-    """The terms of one plan, and the gain that they share."""
+    """The terms of one plan. Once drift is allowed, the first is the gain of their fixed sum."""
 
     def __init__(self, plan: Plan, sampling: Sampling, observed: BoolArray) -> None:
-        self.plan = plan
-        self.terms = [term.make(len(observed)) for term in plan.terms]
-        self.gain = Gain(plan.knots.design(sampling.times), len(observed))
-        self.centre = np.zeros(len(observed))
+        self._plan, self._sampling = plan, sampling
+        self._tabled = [term.make(len(observed)) for term in plan.terms]
+        self._gain: Gain | None = None
         self._shares = np.zeros((1, observed.shape[1]))
         if plan.labels is not None:
             # Each place that a series has seen counts once, however often it was seen.
@@ -42,35 +42,40 @@ class _Part:
             self._shares = observed * divide(1, counts[:, plan.labels])
             self._shares = divide(self._shares, self._shares.sum(axis=1, keepdims=True))
 
-    def _sum_of_tables(self) -> FloatArray:
-        return np.sum([term.read(term.coefficients) for term in self.terms], axis=0)
+    @property
+    def terms(self) -> list[Term]:
+        return [self._gain, *self._tabled] if self._gain else self._tabled
 
     def relearn(self, residuals: Residuals, freedom: Freedom) -> None:
-        if freedom is Freedom.DRIFTING and self.plan.knots.size > 1:
-            self._relearn_gain(residuals)
-        for term in self.terms:
+        if freedom is Freedom.DRIFTING and self._plan.knots.size > 1:
+            self._gain = self._gain or self._start_gain()
+            residuals.relearn(self._gain, freedom)
+            residuals.descend([self._gain], 1)
+        for term in self._tabled:
             if freedom >= term.needs:
                 residuals.relearn(term, freedom)
 
-    def _relearn_gain(self, residuals: Residuals) -> None:
-        n_parameters = np.sum([term.kept_shares.sum(axis=1) for term in self.terms], axis=0)
-        self.gain.follow(self._sum_of_tables(), n_parameters)
-        residuals.relearn(self.gain, Freedom.DRIFTING)
-        residuals.descend([self.gain], 2)
-        factors = 1 + self.gain.read(self.gain.coefficients)
-        for term in self.terms:
-            term.factors = factors if self.gain.coefficients.any() else None
+    def patterns(self) -> list[Pattern]:
+        pattern = self._pattern()[0]
+        if self._gain is None:
+            return [pattern]
+        gains = self._gain.table(self._gain.coefficients)
+        return [pattern, replace(self._fixed, scale=Table(self._plan.knots, gains))]
 
-    def pattern(self) -> Pattern:
-        return Pattern(
-            self.plan.name,
-            tuple(term.axis for term in self.plan.terms),
-            tuple(term.table(term.coefficients) for term in self.terms),
-            np.vecdot(self._shares, self._sum_of_tables()),
-            self.plan.knots,
-            self.gain.table(self.gain.coefficients),
-            tuple(term.is_sharp for term in self.plan.terms),
+    def _start_gain(self) -> Gain:
+        self._fixed, effects = self._pattern()
+        n_parameters = np.sum([term.kept_shares.sum(axis=1) for term in self._tabled], axis=0)
+        return Gain(self._plan.knots.design(self._sampling.times), effects, n_parameters)
+
+    def _pattern(self) -> tuple[Pattern, FloatArray]:
+        """The tables as they stand, and their effect at each observation."""
+        effects = np.sum([term.effect(term.coefficients) for term in self._tabled], axis=0)
+        centre = np.vecdot(self._shares, effects)
+        tables = tuple(
+            Table(plan.axis, term.table(term.coefficients), plan.is_sharp)
+            for plan, term in zip(self._plan.terms, self._tabled, strict=True)
         )
+        return Pattern(self._plan.name, tables, centre), effects - centre[:, None]
 
 
 def fit_block(values: FloatArray, plans: Sequence[Plan], sampling: Sampling) -> list[Pattern]:
@@ -78,12 +83,11 @@ def fit_block(values: FloatArray, plans: Sequence[Plan], sampling: Sampling) -> 
     peers = [one for plan in plans for one in plan.peers]
     background = Background(values, Timeline(sampling.level_steps, peers))
     parts = [_Part(plan, sampling, background.observed) for plan in plans]
-    terms = [term for part in parts for term in part.terms]
     residuals = Residuals(values, background)
     for number, (freedom, n_steps) in enumerate(ROUNDS):
         if number:
             residuals.relearn_background()
         for part in parts:
             part.relearn(residuals, freedom)
-        residuals.descend(terms, n_steps)
-    return [part.pattern() for part in parts]
+        residuals.descend([term for part in parts for term in part.terms], n_steps)
+    return [pattern for part in parts for pattern in part.patterns()]

@@ -12,7 +12,7 @@ from sk_season._typing import FloatArray, IntArray
 
 # Gains in twice the log likelihood. They were chosen on simulated daily, weekly and hourly series.
 PATTERN_PRICE = 2.0
-DRIFT_PRICE = 6.0
+DRIFT_PRICE = 7.0
 # What a harmonic pays to leave the curve that the others follow.
 EXCEPTION_PRICE = 12.0
 EXC_SLOPE = 6.0

@@ -27,7 +27,6 @@ class Term(ABC):
 
     ``design`` reads the table at the observations. ``coefficients``, their prior ``variances``
     and the ``information`` that the data hold on each alone are (series, coefficient).
-    ``factors``, where there are any, multiply the effect at each observation.
     """
 
     needs = Freedom.SMOOTH
@@ -35,7 +34,6 @@ class Term(ABC):
     def __init__(self, design: csr_array, n_series: int, size: int) -> None:
         self.design, self._transpose = design, design.T
         self.coefficients, self.variances, self.information = np.zeros((3, n_series, size))
-        self.factors: FloatArray | None = None
 
     @abstractmethod
     def table(self, coefficients: FloatArray) -> FloatArray:
@@ -58,16 +56,12 @@ class Term(ABC):
         ratios = self.variances * self.information
         return ratios / (1 + ratios)
 
-    def read(self, coefficients: FloatArray) -> FloatArray:
-        """The table at the observations."""
+    def effect(self, coefficients: FloatArray) -> FloatArray:
+        """At each observation."""
         return (self.design @ self.table(coefficients).T).T
 
-    def effect(self, coefficients: FloatArray) -> FloatArray:
-        effect = self.read(coefficients)
-        return effect if self.factors is None else effect * self.factors
-
     def cell_scores(self, scores: FloatArray) -> FloatArray:
-        return (self._transpose @ (scores if self.factors is None else scores * self.factors).T).T
+        return (self._transpose @ scores.T).T
 
     def score(self, scores: FloatArray) -> FloatArray:
         """The transpose of `effect`."""

@@ -25,6 +25,9 @@ from sk_season.stats.calendar_fit.terms import Freedom, Term
 
 # Changes of so many cycles a row, or more, are noise.
 FASTEST = 0.25
+# At 1, drift has the least error if its spectrum is known, but leaves troughs beside each harmonic;
+# at 0.5 it leaves the spectrum level. With estimated spectra, halfway simulated as well as 1.
+DRIFT_RESTRAINT = 0.75
 
 
 @dataclass(frozen=True)
@@ -143,6 +146,7 @@ class DriftingWaves(ChangingWaves):
     def _ratios(self, power: FloatArray, information: FloatArray, freedom: Freedom) -> FloatArray:
         drifts = freedom is Freedom.DRIFTING
         ratios = self._change_ratios(power, information) if drifts else np.zeros_like(power)
+        ratios = (1 + ratios) ** DRIFT_RESTRAINT - 1
         misfit = self._misfit(power)
         noise = np.where(self.cycle.allowed, misfit / information[:, 0], np.inf)
         ratios[:, 0] = pattern_ratios(power[:, 0] / misfit, noise, self._counts)
