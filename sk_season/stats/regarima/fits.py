@@ -1,5 +1,6 @@
 """A batch of fitted models, each with its own terms."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -70,10 +71,13 @@ class Fits:
         return np.sqrt(self.variance[:, None] * abs(spreads))
 
     @property
+    def t_sizes(self) -> FloatArray:
+        return abs(self.solution.coefficients) / self.standard_errors
+
+    @property
     def largest_outlier(self) -> FloatArray:
         """Its |t|, or 0 if there is none."""
-        sizes = abs(self.solution.coefficients) / self.standard_errors
-        return sizes.max(axis=1, initial=0, where=self.design.is_outlier(self.terms))
+        return self.t_sizes.max(axis=1, initial=0, where=self.design.is_outlier(self.terms))
 
     @property
     def aicc(self) -> FloatArray:
@@ -120,6 +124,22 @@ class Fits:
         """For each series the one with the lower AICC; ``others`` must win by ``margin``."""
         wins = others.aicc + margin < self.aicc
         return self.put(wins, others.take(wins))
+
+    def pruned(self, may_go: Callable[[IntArray], BoolArray], critical: float) -> "Fits":
+        """Drop the weakest of some terms, one at a time, while its |t| is below ``critical``."""
+        fits, rows = self, np.flatnonzero(may_go(self.terms).any(axis=1))
+        active = self.take(rows)
+        while len(rows) and active.terms.size:
+            sizes, terms = (
+                np.where(may_go(active.terms), active.t_sizes, np.inf),
+                active.terms.copy(),
+            )
+            terms[np.arange(len(terms)), sizes.argmin(axis=1)] = ABSENT
+            faded = sizes.min(axis=1) < critical
+            if (rows := rows[faded]).size:
+                active = active.take(faded).refit(terms[faded])
+                fits = fits.put(rows, active)
+        return fits
 
     def explained_basis(self) -> FloatArray:
         """Rows whose squared products with a column sum to what the present terms explain of it."""

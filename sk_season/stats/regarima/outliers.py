@@ -11,7 +11,6 @@ from sk_season.stats.regarima.fits import Fits, t_values
 from sk_season.stats.regarima.frequencies import Frequencies, frequencies_of
 from sk_season.stats.regarima.likelihood import shocks
 from sk_season.stats.regarima.terms import (
-    ABSENT,
     LS,
     OUTLIER_KINDS,
     TC,
@@ -101,15 +100,4 @@ def find_outliers(fits: Fits, kinds: Collection[str]) -> Fits:
             active = active.take(found)
             active = active.refit(join(active.terms, candidates[found]))
             fits = fits.put(rows, active)
-
-    rows = np.flatnonzero(design.is_outlier(fits.terms).any(axis=1))
-    active = fits.take(rows)
-    while len(rows) and active.terms.size:
-        sizes = abs(active.solution.coefficients) / active.standard_errors
-        sizes[~design.is_outlier(active.terms)] = np.inf
-        faded, terms = sizes.min(axis=1) < critical, active.terms.copy()
-        terms[np.arange(len(terms)), sizes.argmin(axis=1)] = ABSENT
-        if (rows := rows[faded]).size:
-            active = active.take(faded).refit(terms[faded])
-            fits = fits.put(rows, active)
-    return fits
+    return fits.pruned(design.is_outlier, critical)

@@ -23,8 +23,8 @@ from sk_season.stats.regarima.terms import (
 
 # X-13 takes logarithms unless the levels have an AICC that is lower by this much.
 _LOG_PREFERENCE = 2.0
-# A country has dozens of festival regressors, so each must be significant at 1%.
-_FESTIVAL_T = 2.576
+# A country has dozens of festival regressors, so AICC is not enough: each must pass a test at 5%.
+_FESTIVAL_T = 1.96
 _MOST_FESTIVALS = 12
 # X-13 does not try Easter Sunday itself, so it is taken only where its AICC is far lower.
 _SUNDAY_MARGIN = 10.0
@@ -58,10 +58,12 @@ def _with_one_of(fits: Fits, choices: Sequence[Sequence[int]], *, trading: bool 
 
 
 def _with_festivals(fits: Fits) -> Fits:
-    """Add the most significant of the festivals' regressors, one at a time."""
+    """Add the most significant of the festivals' regressors, one at a time, and drop the faded."""
+    if len(fits.design.calendar) <= FIRST_FESTIVAL:
+        return fits
     candidates = fits.design.transformed_calendar[FIRST_FESTIVAL:].T
     rows, active = np.arange(len(fits)), fits
-    for _ in range(_MOST_FESTIVALS if candidates.size else 0):
+    for _ in range(_MOST_FESTIVALS):
         products = (active.solution.residuals * active.weights) @ candidates
         explained = np.square(active.explained_basis() @ candidates).sum(axis=1)
         sizes = abs(t_values(products, active.weights @ np.square(candidates), explained))
@@ -72,7 +74,7 @@ def _with_festivals(fits: Fits) -> Fits:
             break
         active = tried.take(found)
         fits = fits.put(rows, active)
-    return fits
+    return fits.pruned(fits.design.is_festival, _FESTIVAL_T)
 
 
 def _with_calendar(fits: Fits) -> Fits:
@@ -93,7 +95,9 @@ def _after_a_shock(fits: Fits, kinds: Collection[str]) -> Fits:
     """Choose the calendar effects again beside the outliers, and then the outliers."""
     if not len(fits.design.calendar):
         return fits
-    fits = _with_calendar(_without(fits, fits.design.is_calendar(fits.terms)))
+    # A small outlier may be a holiday's effect.
+    is_small = fits.design.is_outlier(fits.terms) & (fits.t_sizes < _FIRST_SIGN_OF_A_SHOCK)
+    fits = _with_calendar(_without(fits, fits.design.is_calendar(fits.terms) | is_small))
     return find_outliers(_without(fits, fits.design.is_outlier(fits.terms)), kinds)
 
 
@@ -142,4 +146,5 @@ def select(
             wins = _aicc_of_ordinary_values(rival) + margins < _aicc_of_ordinary_values(again)
             again = again.put(wins, rival.take(wins))
         fits = fits.put(rows, again)
+    fits = _with_festivals(fits)
     return fits.refit(fits.terms, FINE)

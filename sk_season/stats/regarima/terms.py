@@ -73,6 +73,9 @@ class Design:
     def is_calendar(self, terms: IntArray) -> BoolArray:
         return (terms != ABSENT) & (terms < len(self.calendar))
 
+    def is_festival(self, terms: IntArray) -> BoolArray:
+        return (terms >= FIRST_FESTIVAL) & (terms < len(self.calendar))
+
     def is_outlier(self, terms: IntArray) -> BoolArray:
         return (terms >= len(self.calendar)) & ~self.is_gap(terms)
 
