@@ -23,6 +23,7 @@ def cases(folder):
     retail = read_raw(folder / "us_retail.csv.gz").query("parent == 'retail'")
     groups = retail.pivot(index="ds", columns="code", values="y")
     yield "retail", groups, {}
+    yield "retail, calendar=True", groups, {"calendar": True}
     yield "retail to 2019", groups.loc[:"2019"], {}
 
     tourism = read_raw(folder / "au_tourism.csv.gz")
@@ -42,25 +43,25 @@ def cases(folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, metavar="FOLDER", help="the folder with the files")
-    parser.add_argument("--test", choices=["qs", "forest"], default="qs", help="the adequacy test")
+    parser.add_argument("--test", choices=["forest", "qs"], default="forest", help="the adequacy test")
     parser.add_argument("--quick", action="store_true", help="run the default method only")
     arguments = parser.parse_args()
     if arguments.data is None:
         print("Skipped: pass --data FOLDER, a folder that holds the three files (see --help).")
         return
-    warnings.filterwarnings("ignore", ".*still seasonal")
+    warnings.filterwarnings("ignore", ".*(still seasonal|calendar effect)")
     rows = {}
     for name, leaves, options in cases(arguments.data):
         if "test" in options and arguments.test != "qs":
             continue
         for method in ["adequate"] if arguments.quick else ["indirect", "proportional", "adequate"]:
             reconciler = ss.Reconciler(method=method, **{"test": arguments.test, **options})
-            report = reconciler.fit(leaves).report_
+            nodes, report = reconciler.fit_transform(leaves), reconciler.report_
             change = 100 * report.loc[leaves.columns, "change"]
             rows[name, method] = {
                 "nodes": len(report),
                 "adequate": report["adequate"].sum(),
-                "share": report["adequate"].mean(),
+                "seasonal by detect": (ss.detect(nodes)["verdict"] == "seasonal").sum(),
                 "mean change %": change.mean(),
                 "largest part %": change.max(),
             }

@@ -45,7 +45,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="20 and 200 leaves")
     sizes = (20, 200) if parser.parse_args().quick else (1_000, 10_000)
-    warnings.filterwarnings("ignore", ".*still seasonal")
+    warnings.filterwarnings("ignore", ".*(still seasonal|calendar effect)")
     measure(draw_leaves(10))  # imports and caches
     table = pd.DataFrame(
         [measure(draw_leaves(size)) for size in sizes], pd.Index(sizes, name="leaves")

@@ -33,12 +33,18 @@ def passes_qs(series):
     return ss.QSTest().fit_transform(ss.as_panel(series))[:, 1] >= ALPHA
 
 
-def score(nodes, hierarchy, own):
+def passes_detect(series):
+    return (ss.detect(series, alpha=ALPHA)["verdict"] != "seasonal").to_numpy()
+
+
+def score(nodes, hierarchy, own, test):
     gaps = [nodes[parent] - nodes[children].sum(axis=1) for parent, children in hierarchy.items()]
-    passes, change = passes_qs(nodes), (nodes[PARTS] - own).abs().mean() / own.mean()
+    passes = passes_qs(nodes) if test == "qs" else passes_detect(nodes)
+    change = (nodes[PARTS] - own).abs().mean() / own.mean()
     return {
         "runs adequate": passes.all(),
         "nodes adequate": passes.mean(),
+        "nodes that detect passes": passes_detect(nodes).mean(),
         "mean change %": 100 * change.mean(),
         "largest part %": 100 * change.max(),
         "worst sum": np.abs(gaps).max(),
@@ -49,19 +55,20 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="use 3 seeds instead of 100")
     parser.add_argument("--pattern", type=float, default=PATTERN_SD, help="its standard deviation")
+    parser.add_argument("--test", choices=["qs", "forest"], default="qs", help="qs is the paper's")
     arguments = parser.parse_args()
-    warnings.filterwarnings("ignore", ".*still seasonal")
+    warnings.filterwarnings("ignore", ".*(still seasonal|calendar effect)")
     rows, found = [], []
     for seed in range(3 if arguments.quick else 100):
         parts = draw_parts(seed, arguments.pattern)
-        own = ss.SeasonalAdjuster(pretest="qs", alpha=ALPHA).fit_transform(parts)
+        own = ss.SeasonalAdjuster(pretest=arguments.test, alpha=ALPHA).fit_transform(parts)
         found.append(1 - passes_qs(parts).mean())
         for shape, hierarchy in HIERARCHIES.items():
             for method in ("indirect", "proportional", "adequate"):
                 nodes = ss.Reconciler(
-                    hierarchy, method=method, test="qs", alpha=ALPHA
+                    hierarchy, method=method, test=arguments.test, alpha=ALPHA
                 ).fit_transform(parts)
-                rows.append({"hierarchy": shape, "method": method, **score(nodes, hierarchy, own)})
+                rows.append({"hierarchy": shape, "method": method, **score(nodes, hierarchy, own, arguments.test)})
     runs = pd.DataFrame(rows).groupby(["hierarchy", "method"], sort=False)
     table = (
         runs.mean().round(3).assign(**{"worst sum": runs["worst sum"].max().map("{:.0e}".format)})

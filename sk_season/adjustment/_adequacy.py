@@ -16,6 +16,7 @@ from sk_season.transformers import (
     QSTest,
     SeasonalityTest,
     compute_columns,
+    seasonality_column,
 )
 
 FOREST = "forest"
@@ -53,12 +54,6 @@ class Finding(NamedTuple):
         pvalues = np.where(other.seasonal, np.fmin(self.pvalues, other.pvalues), self.pvalues)
         reasons = np.where(seasonal, "", self.reasons)
         return Finding(pvalues, seasonal, reasons, self.seasons | other.seasons, self.notes)
-
-
-def seasonality_column(test: SeasonalityTest) -> int | None:
-    test._check_parameters()
-    is_seasonality = test._small_pvalue_means_seasonal
-    return test._columns().index(f"{test._prefix}pvalue") if is_seasonality else None
 
 
 def resolve_test(name: str, test: Any, *, log: bool = False) -> Any:
