@@ -1,4 +1,4 @@
-"""How often find_periods gives exactly the right period from the values alone.
+"""How often find_periods gives the right period, to the nearest step, from the values alone.
 
 The first period of its list counts. sktime's SeasonalityACF, with its defaults, runs beside it.
 """
@@ -64,6 +64,20 @@ def plain_cases(rng, n_series, periods):
             yield cases(f"plain design, size {size}", [values], period)
 
 
+def fractional_cases(rng, n_series):
+    """Cycles of any length from 5 to 60, of amplitude 1 in white noise."""
+    shapes = {
+        "sine": lambda turns: np.sin(2 * np.pi * turns),
+        "sawtooth": lambda turns: 2 * (turns % 1),
+    }
+    for name, noise in [("sine", 0.1), ("sine", 0.3), ("sine", 1), ("sawtooth", 0.1)]:
+        for n_obs in (250, 500, 1000, 3000):
+            periods = rng.uniform(5, 60, n_series)
+            turns = np.arange(n_obs) / periods[:, None] + rng.random((n_series, 1))
+            values = shapes[name](turns) + noise * rng.normal(size=turns.shape)
+            yield cases(f"fractional {name}, noise {noise}", values, periods.round())
+
+
 def non_seasonal_cases(rng, n_series):
     cycles = [
         lfilter([1], [1, -1.9 * np.cos(2 * np.pi / wavelength), 0.95**2], rng.normal(size=340))
@@ -93,6 +107,7 @@ def main():
         *seasonal_cases(rng, 3 if arguments.quick else 100, periods),
         *plain_cases(rng, 1 if arguments.quick else 20, periods),
         *non_seasonal_cases(rng, 30 if arguments.quick else 2000),
+        *fractional_cases(rng, 1 if arguments.quick else 250),
     ]
     table = pd.concat(parts, ignore_index=True)
     # search is find_periods for many series at once.
@@ -104,7 +119,7 @@ def main():
 
     by_set = table.groupby("set")
     summary = by_set[["find_periods", "SeasonalityACF"]].mean().assign(series=by_set.size())
-    print(f"Share exactly right\n{summary.round(3).to_string()}\n")
+    print(f"Share right\n{summary.round(3).to_string()}\n")
     by_kind = table.groupby("kind")["find_periods"].mean()
     print(f"Non-seasonal series that get no period\n{by_kind.round(3).to_string()}")
 

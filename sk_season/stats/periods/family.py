@@ -9,6 +9,7 @@ from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.basic import TINY, season_means
 from sk_season.stats.periods.lines import Lines, harmonic_power
 from sk_season.stats.periods.patterns import f_evidence
+from sk_season.stats.periods.shares import LIKELY
 
 # A season inside a longer one is at least this long, and fits in at least this often.
 _NESTED = 4
@@ -18,7 +19,7 @@ _TOWERS = 3.0
 _DWARFS = 80.0
 # A multiple must overcome its prior odds against its divisor twice; or once and by this margin,
 # if the divisor costs as little as a calendar period.
-_MULTIPLE_MARGIN, _LIKELY = 3.0, 5.0
+_MULTIPLE_MARGIN = 3.0
 # Evidence that a season stands out in a longer one: to split it off, and to keep it once found.
 _TO_SPLIT, _TO_KEEP = 8.0, 5.0
 # Evidence that counts as none, and all that a day needs to stand out in its week.
@@ -100,7 +101,7 @@ def fundamentals(lines: Lines, found: tuple[int, ...], costs: FloatArray) -> Int
     for step in steps:
         part = round(period / step)
         odds = costs[period] - costs[part]
-        needed = odds + (odds > 0) * (_MULTIPLE_MARGIN if costs[part] < _LIKELY else odds)
+        needed = odds + (odds > 0) * (_MULTIPLE_MARGIN if costs[part] < LIKELY else odds)
         seasons[_is_only(lines, combs[step], new, needed)] = part
         if needed < 0:
             # A likelier multiple still has to show something of its own.

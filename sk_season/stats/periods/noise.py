@@ -17,6 +17,8 @@ _ORDER_COSTS = np.cumsum([0, 3, 3, 6, 6, 3, 3])
 _THETA_COST = 2.0
 # Past this length a row can hold seasons so slow that its changes hardly show them.
 LONG = 400
+# Undoing this θ gives the levels, but for their slowest swings.
+NEARLY_LEVELS = 0.95
 _CLIP = 3.5
 _UNSTEADY = 1.8
 

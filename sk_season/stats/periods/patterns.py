@@ -68,14 +68,13 @@ def explained(centred: FloatArray, period: int) -> FloatArray:
     return squares
 
 
-def persistence(centred: FloatArray, period: int) -> FloatArray:
+def persistence(unexplained: FloatArray, length: int, periods: FloatArray | int) -> FloatArray:
     """Evidence that a wave keeps in step for longer than a business cycle would.
 
     Each stretch that such a cycle takes to forget its phase counts as one observation of a wave.
     """
-    stretches = centred.shape[1] / max(period, _CYCLE_MEMORY)
-    left = 1 - explained(centred, period)[:, -1] / (np.vecdot(centred, centred) + 1e-12)
-    return -max(stretches - 1, 0) * np.log(np.maximum(left, 1e-12))
+    stretches = length / np.maximum(periods, _CYCLE_MEMORY)
+    return -np.maximum(stretches - 1, 0) * np.log(np.maximum(unexplained, 1e-12))
 
 
 def remove_pattern(centred: FloatArray, period: int, sizes: IntArray) -> FloatArray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.basic import TINY, undo_moving_average
-from sk_season.stats.periods.noise import LONG, Noise, fit_noise
+from sk_season.stats.periods.noise import LONG, NEARLY_LEVELS, Noise, fit_noise
 from sk_season.stats.periods.patterns import (
     explained,
     f_evidence,
@@ -18,9 +18,8 @@ from sk_season.stats.periods.patterns import (
 )
 
 _SHORTLIST = 5
-_NEARLY_LEVELS = 0.95
 # Once noise alone leaves less than this share of a row, a pattern in the rest means nothing.
-_NEGLIGIBLE = 1e-5
+NEGLIGIBLE = 1e-5
 
 
 def by_period(periods: IntArray) -> Iterator[tuple[int, IntArray]]:
@@ -95,7 +94,7 @@ def find_leader(changes: FloatArray, costs: FloatArray) -> Leader:
     alone = fit_noise(changes)
     length = changes.shape[1] - alone.weights.shape[1] + 1
     total = np.vecdot(changes, changes)
-    floor = _NEGLIGIBLE * total + TINY
+    floor = NEGLIGIBLE * total + TINY
 
     def evidence(fit: _Fit, noise: Noise, misfit: FloatArray) -> FloatArray:
         df = np.maximum(length - 1 - fit.n_coefficients - noise.n_coefficients, 1)
@@ -108,7 +107,7 @@ def find_leader(changes: FloatArray, costs: FloatArray) -> Leader:
     best = evidence(plain, noise, noise.misfit)
     views = [alone.whiten(changes)]
     if changes.shape[1] > LONG:
-        views.append(undo_moving_average(changes, _NEARLY_LEVELS))
+        views.append(undo_moving_average(changes, NEARLY_LEVELS))
     for view in views:
         fit = _best_fit(view, costs)
         other = fit_noise(_residuals(changes, fit.periods, fit.n_coefficients))
