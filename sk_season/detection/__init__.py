@@ -1,13 +1,16 @@
 """Verdicts, the seasons behind them and their sizes, explanations, and the search for periods."""
 
-from sk_season.detection._detect import detect, read_one_with_period
+from sk_season.detection._detect import detect
+from sk_season.detection._one_series import read_one_with_period
+from sk_season.detection._given import seasons_of_periods
+from sk_season.detection._dates import Places
 from sk_season.detection._explain import explain
-from sk_season.detection._find_seasons import find_seasons, season_profiles
+from sk_season.detection._find_seasons import Survey, find_seasons, survey
 from sk_season.detection._judge import Judgement, judge
 from sk_season.detection._periods import ALPHA, find_periods, warn_unless_plain
 from sk_season.detection._season_length import season_length
 from sk_season.detection._seasons import choose_seasons
-from sk_season.detection._sizes import Profile
+from sk_season.detection._sizes import Profile, season_places
 
 __all__ = [
     "ALPHA",
@@ -21,6 +24,6 @@ __all__ = [
     "judge",
     "read_one_with_period",
     "season_length",
-    "season_profiles",
+    "survey", "Survey", "Places", "season_places", "seasons_of_periods",
     "warn_unless_plain",
 ]

@@ -13,7 +13,8 @@ from sk_season.calendar.places import DAYS_PER_YEAR, SEASON_DAYS
 from sk_season.panel import Panel, local_times
 
 SEASONS = tuple(SEASON_DAYS)
-DAY, WEEK, MONTH, YEAR = range(len(SEASONS))
+# A cycle is any period that is not the calendar's.
+DAY, WEEK, MONTH, YEAR, CYCLE = range(len(SEASONS) + 1)
 # Steps shorter than these many days are called sub-daily, daily, weekly and sub-monthly.
 SUB_DAILY, DAILY, WEEKLY, SUB_MONTHLY = 0.9, 3.6, 9.0, 26.0
 _MICROSECONDS = 86_400_000_000

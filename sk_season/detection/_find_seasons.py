@@ -1,18 +1,11 @@
 """A row for each season of each series."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from sk_season.detection._findings import NAMES
-from sk_season.detection._judge import negative_pvalues, verdicts_of
-from sk_season.detection._notes import joined
-from sk_season.detection._request import Period, Request, check_batch_options, corrected
-from sk_season.detection._sizes import measure
-from sk_season.panel import Panel, map_series
+from sk_season.detection._request import Period, Request
+from sk_season.detection._tables import SeasonTable, VerdictTable
 
 
 def find_seasons(
@@ -71,71 +64,35 @@ def find_seasons(
     airline year      12.0  seasonal  Jul    Nov
     """
     request = Request.checked(period, alpha, last_years, model)
-    return _tabulate(data, _Description(request, profiles=False), correction, n_jobs, progress)
+    (table,) = request.tabulate([SeasonTable(correction)], data, n_jobs, progress)
+    return table
 
 
-def season_profiles(
+class Survey(NamedTuple):
+    """The table of `detect`, and that of `find_seasons` before any correction.
+
+    The second also has ``row``, the series' position in the first, and on request ``profile``: a
+    `Profile`, or None where the size is 0.
+    """
+
+    verdicts: pd.DataFrame
+    seasons: pd.DataFrame
+
+
+def survey(
     data: Any,
+    period: Period = None,
     alpha: float = 0.01,
     correction: str | None = None,
     n_jobs: int | None = None,
     *,
-    period: Period = None,
     last_years: float | None = None,
+    tests: bool = False,
     progress: bool | str = "auto",
     model: Any = None,
-) -> pd.DataFrame:
-    """The table of `find_seasons` with a column ``profile``: a `Profile`, or None at size 0."""
+    profiles: bool = True,
+) -> Survey:
+    """Verdicts and the seasons behind them, from one pass over the data."""
     request = Request.checked(period, alpha, last_years, model)
-    return _tabulate(data, _Description(request, profiles=True), correction, n_jobs, progress)
-
-
-@dataclass(frozen=True)
-class _Description:
-    """The work on one task of series."""
-
-    request: Request
-    profiles: bool
-
-    def __call__(self, panel: Panel) -> tuple[NDArray[Any], ...]:
-        findings = self.request.examine(panel)
-        answers, sizes = findings.answers, measure(findings)
-        remarks = np.broadcast_to(findings.remarks[:, None], findings.asked.shape)
-        notes = np.where(answers.reasons != "", answers.reasons, joined(answers.notes, remarks))
-        return (
-            findings.asked,
-            findings.lengths,
-            answers.pvalue,
-            negative_pvalues(findings),
-            answers.reasons,
-            notes,
-            *(sizes if self.profiles else sizes[:-1]),
-        )
-
-
-def _tabulate(
-    data: Any, work: _Description, correction: str | None, n_jobs: int | None, progress: bool | str
-) -> pd.DataFrame:
-    check_batch_options(correction, n_jobs, progress)
-    ids, (asked, *tables) = map_series(work, data, n_jobs, progress)
-    work.request.check_ids(ids)
-    lengths, pvalue, negative, reasons, notes, strength, amplitude, peak, trough, *profiles = (
-        table[asked] for table in tables
-    )
-    pvalue, negative = corrected(pvalue, correction), corrected(negative, correction)
-    verdicts = verdicts_of(pvalue, negative, reasons, work.request.alpha)
-    columns = {
-        "period": lengths,
-        "verdict": verdicts,
-        "pvalue": pvalue,
-        "strength": strength,
-        "amplitude": amplitude,
-        "peak": np.where(verdicts == "seasonal", peak, ""),
-        "trough": np.where(verdicts == "seasonal", trough, ""),
-        "note": notes,
-    } | dict(zip(["profile"], profiles, strict=False))
-    rows, seasons = np.nonzero(asked)
-    levels = [ids.get_level_values(level)[rows] for level in range(ids.nlevels)]
-    levels.append(pd.Index(np.array(NAMES, dtype=object)[seasons]))
-    index = pd.MultiIndex.from_arrays(levels, names=[*ids.names, "season"])
-    return pd.DataFrame(columns, index=index)
+    tables = VerdictTable(correction, tests), SeasonTable(None, rows=True, profiles=profiles)
+    return Survey(*request.tabulate(tables, data, n_jobs, progress))

@@ -1,5 +1,6 @@
 """Ask each series about its seasons. Verdicts, tables of seasons and their sizes all start here."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.calendar.places import SEASON_DAYS
 from sk_season.detection._calendar_seasons import ask_calendar
-from sk_season.detection._dates import SEASONS, SUB_MONTHLY, YEAR, Dates
+from sk_season.detection._dates import CYCLE, SEASONS, SUB_MONTHLY, YEAR, Dates
+from sk_season.detection._given import misfit_notes, season_columns, without_closed_steps
 from sk_season.detection._notes import Texts, blank, count_notes, joined, listed
 from sk_season.detection._one_period import Answers, Tester
 from sk_season.detection._periods import ALPHA, search
@@ -25,7 +27,6 @@ from sk_season.panel import (
 )
 
 # The columns of the findings: the calendar's seasons, then up to four cycles of any other length.
-CYCLE = len(SEASONS)
 NAMES = (*SEASONS, *["cycle"] * 4)
 _ADVICE = {"dates are not evenly spaced": "resample them to a regular step"}
 
@@ -45,14 +46,14 @@ class Findings(NamedTuple):
     remarks: Texts
 
 
-def examine(panel: Panel, alpha: float, period: Any = None, model: Any = None) -> Findings:
+def examine(panel: Panel, alpha: float, period: Any = None, model: Any = None, keep_panels: bool = False) -> Findings:
     """``period`` is None, "search", a period, or one per series with 0 to leave it open."""
     panel, strays = on_schedule(panel)
     given, searched = has_given_period(panel), np.full(len(panel), isinstance(period, str))
     if not isinstance(period, str) and period is not None:
         given = given | (np.asarray(period) > 0)
         panel = with_periods(panel, np.where(np.asarray(period) > 0, period, panel.periods))
-    panel, translations = _without_closed_steps(panel, given)
+    panel, translations = without_closed_steps(panel, given)
     if (fixed := period_of(model)) and not isinstance(period, str):
         panel = with_periods(panel, np.where(panel.periods > 0, panel.periods, fixed))
     searched |= panel.periods == 0
@@ -61,7 +62,7 @@ def examine(panel: Panel, alpha: float, period: Any = None, model: Any = None) -
         count_notes(count_gaps(panel), "gap", "filled"),
         count_notes(strays, "stray row", "left out"),
         translations,
-        _misfits(panel, given & ~searched),
+        misfit_notes(panel, given & ~searched),
     )
     findings = Findings(
         panel,
@@ -71,7 +72,7 @@ def examine(panel: Panel, alpha: float, period: Any = None, model: Any = None) -
         Answers.empty(*shape),
         remarks,
     )
-    tester = Tester(model, alpha)
+    tester = Tester(model, alpha, keep_panels)
     by_calendar = ~given & ~searched & has_dates(panel) & (panel.step_days < SUB_MONTHLY)
     if by_calendar.any():
         by_calendar[by_calendar] = obstacles(panel[by_calendar]) == ""
@@ -90,7 +91,7 @@ def examine(panel: Panel, alpha: float, period: Any = None, model: Any = None) -
 def _ask_calendar(findings: Findings, tester: Tester, rows: IntArray) -> None:
     # Most such series have three seasons to share the level among.
     answers, lengths, periods = ask_calendar(
-        Tester(tester.model, tester.alpha / 3), findings.panel[rows]
+        replace(tester, alpha=tester.alpha / 3), findings.panel[rows]
     )
     cells = rows, slice(CYCLE)
     findings.answers.put(cells, answers)
@@ -100,7 +101,7 @@ def _ask_calendar(findings: Findings, tester: Tester, rows: IntArray) -> None:
 
 def _ask_period(findings: Findings, tester: Tester, rows: IntArray) -> None:
     panel = findings.panel if len(rows) == len(findings.panel) else findings.panel[rows]
-    cells = rows, _seasons_of_periods(panel)
+    cells = rows, season_columns(panel, panel.periods)
     findings.answers.put(cells, tester.of_panel(panel))
     findings.asked[cells] = True
     findings.lengths[cells] = findings.periods[cells] = panel.periods
@@ -136,51 +137,3 @@ def _ask_search(findings: Findings, tester: Tester, rows: IntArray) -> None:
     )
 
 
-def _seasons_of_periods(panel: Panel) -> IntArray:
-    """The column of the season that each series' period stands for."""
-    days = panel.periods * panel.step_days
-    near = abs(days[:, None] / np.array(list(SEASON_DAYS.values())) - 1) < 0.02
-    columns = np.where(near.any(axis=1), near.argmax(axis=1), CYCLE)
-    columns[(panel.periods == 1) & (days > 0)] = YEAR
-    # With closed weekdays, the open steps of a day span more than a day on average.
-    for rows, dates in _sub_monthly_dates(panel, (columns == CYCLE) & (panel.step_days < 1)):
-        columns[rows[panel.periods[rows] == dates.lengths[0]]] = 0
-    return columns
-
-
-def _sub_monthly_dates(panel: Panel, wanted: BoolArray) -> list[tuple[IntArray, Dates]]:
-    rows = np.flatnonzero(wanted & (panel.step_days < SUB_MONTHLY) & (panel.lengths > 1))
-    if not len(rows):
-        return []
-    rows = rows[obstacles(panel[rows]) == ""]
-    return [(rows[one], Dates.of(panel, rows[one[0]])) for one in same_dates(panel[rows])]
-
-
-def _without_closed_steps(panel: Panel, given: BoolArray) -> tuple[Panel, Texts]:
-    """A period such as 24 for a shop's hours counts the closed ones too, and means its day."""
-    notes, periods = blank(len(panel)), panel.periods
-    if not given.any():
-        return panel, notes
-    for row in np.flatnonzero(given & (periods == periods_with_closures(panel))).tolist():
-        dates = Dates.of(panel, row)
-        length = dates.lengths[0 if dates.is_sub_daily else YEAR]
-        if length % 1 == 0 and length != periods[row]:
-            notes[row] = f"period {periods[row]} has {length:.0f} open steps"
-            periods[row] = length
-    return with_periods(panel, periods), notes
-
-
-def _misfits(panel: Panel, given: BoolArray) -> Texts:
-    """Notes on periods that are no season of the dates, nor a few of one, nor part of a day."""
-    notes, periods = blank(len(panel)), panel.periods
-    for rows, dates in _sub_monthly_dates(panel, given):
-        counts = periods[rows, None] / dates.lengths
-        whole = np.rint(counts)
-        fits = (abs(counts - whole) * dates.lengths < 0.76 * whole) & (whole <= 4)
-        fits |= abs(counts - 1) < 0.002
-        fits[:, 0] |= dates.lengths[0] % periods[rows] == 0
-        pairs = zip(SEASONS, dates.whole_lengths, strict=True)
-        known = listed([f"a {name} is {length}" for name, length in pairs if length])
-        for row in rows[~fits.any(axis=1)]:
-            notes[row] = f"period {periods[row]} is no season of these dates, where {known} steps"
-    return notes

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.detection._notes import Texts, blank
@@ -45,11 +46,13 @@ class Answers(NamedTuple):
     pvalue_negative: FloatArray
     reasons: Texts
     notes: Texts
+    #: On request, each series as the model saw it; otherwise None.
+    panels: NDArray[Any]
 
     @classmethod
     def empty(cls, *shape: int) -> "Answers":
         probability, pvalue, negative = np.full((3, *shape), np.nan)
-        return cls(probability, pvalue, negative, blank(*shape), blank(*shape))
+        return cls(probability, pvalue, negative, blank(*shape), blank(*shape), np.full(shape, None))
 
     def take(self, key: Any) -> "Answers":
         return Answers(*(column[key] for column in self))
@@ -78,6 +81,7 @@ class Tester:
 
     model: Any
     alpha: float
+    keep_panels: bool = False
 
     def of_panel(self, panel: Panel) -> Answers:
         """Each series at its own period."""
@@ -122,8 +126,8 @@ class Tester:
             again, self._of_open_views([view for *_, view in again]), strict=True
         ):
             larger = answers.pvalue > result.pvalue[rows]
-            result.pvalue[rows[larger]] = answers.pvalue[larger]
-            result.probability[rows[larger]] = answers.probability[larger]
+            answers.pvalue_negative[:] = result.pvalue_negative[rows]
+            result.put(rows[larger], answers.take(larger))
         for result, view in zip(results, views, strict=True):
             np.maximum(result.pvalue, view.least_pvalue, out=result.pvalue)
         return results
@@ -132,7 +136,7 @@ class Tester:
         if not views:
             return []
         stops = np.cumsum([len(view.values) for view in views])
-        panel = as_tested(views)
+        panel = _as_tested(views)
         periods, lengths = panel.periods, panel.lengths
         answers = Answers.empty(len(panel))
         answers.reasons[count_gaps(panel) > _MOST_GAPS * lengths] = _TOO_SPARSE
@@ -153,10 +157,13 @@ class Tester:
 
     def _ask_model(self, panel: Panel) -> Answers:
         notes = calibration_notes(self.model, panel, self.alpha)
-        return Answers(*assess(self.model, panel), notes)
+        assessment, panels = assess(self.model, panel), np.full(len(panel), None)
+        for row in np.flatnonzero(assessment.reasons == "") if self.keep_panels else ():
+            panels[row] = panel[[row]]
+        return Answers(*assessment, notes, panels)
 
 
-def as_tested(views: Sequence[View]) -> Panel:
+def _as_tested(views: Sequence[View]) -> Panel:
     """The series of all the views, from their first values on and without their long holes."""
     blocks = [(view.values, view.period) for view in views]
     panel = from_blocks(blocks, np.arange(sum(len(view.values) for view in views)))

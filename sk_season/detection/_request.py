@@ -1,21 +1,35 @@
-"""What `detect` and `find_seasons` have in common: their options, and corrections."""
+"""What `detect` and `find_seasons` have in common: their options, and the pass over the data."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sk_season._messages import quote_some
 from sk_season._typing import FloatArray
 from sk_season._validation import check_choice, check_integer, check_level, check_n_jobs
 from sk_season.detection._findings import Findings, examine
 from sk_season.forest import resolve_model
-from sk_season.panel import Panel, last_years_of, with_periods
+from sk_season.panel import Panel, last_years_of, map_series, with_periods
 
 Period: TypeAlias = int | str | Mapping[Hashable, int | None] | pd.Series | None
+Columns = tuple[NDArray[Any], ...]
+
+
+class Table(Protocol):
+    """Workers make the ``columns`` of some series, and the caller the ``frame`` of all."""
+
+    def columns(self, request: "Request", findings: Findings) -> Columns: ...
+
+    def frame(
+        self, request: "Request", ids: pd.Index, columns: Iterator[NDArray[Any]]
+    ) -> pd.DataFrame:
+        """Takes as many ``columns`` as the table made."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +52,19 @@ class Request:
             raise ValueError(f"last_years must be a positive number, or None; got {last_years!r}.")
         return cls(periods, alpha, last_years, None if model is None else resolve_model(model))
 
+    def tabulate(
+        self, tables: Sequence[Table], data: Any, n_jobs: int | None, progress: bool | str
+    ) -> list[pd.DataFrame]:
+        check_batch_options(n_jobs, progress)
+        ids, columns = map_series(partial(self._work, tables), data, n_jobs, progress)
+        self._check_ids(ids)
+        remaining = iter(columns)
+        return [table.frame(self, ids, remaining) for table in tables]
+
+    def _work(self, tables: Sequence[Table], panel: Panel) -> Columns:
+        findings = self.examine(panel)
+        return tuple(column for table in tables for column in table.columns(self, findings))
+
     def examine(self, panel: Panel) -> Findings:
         period: Any = self.period
         if isinstance(period, dict):
@@ -48,7 +75,7 @@ class Request:
             panel = last_years_of(panel, self.last_years)
         return examine(panel, self.alpha, period, self.model)
 
-    def check_ids(self, ids: pd.Index) -> None:
+    def _check_ids(self, ids: pd.Index) -> None:
         """Raise if periods are mapped from ids that all miss, as after a change of their type."""
         mapped = self.period if isinstance(self.period, dict) else {}
         if mapped and len(ids) and not any(name in mapped for name in ids):
@@ -73,18 +100,6 @@ def checked_period(period: Period) -> int | str | dict[Hashable, int] | None:
     return period
 
 
-def check_batch_options(correction: str | None, n_jobs: int | None, progress: bool | str) -> None:
-    check_choice("correction", correction, (None, "fdr_bh", "holm"))
+def check_batch_options(n_jobs: int | None, progress: bool | str) -> None:
     check_n_jobs(n_jobs)
     check_choice("progress", progress, (True, False, "auto"))
-
-
-def corrected(pvalues: FloatArray, correction: str | None) -> FloatArray:
-    """P-values that allow for how many there are; NaN does not count."""
-    if correction is None or not (tested := ~np.isnan(pvalues)).any():
-        return pvalues
-    from statsmodels.stats.multitest import multipletests
-
-    adjusted = pvalues.copy()
-    adjusted[tested] = multipletests(pvalues[tested], method=correction)[1]
-    return adjusted

@@ -54,7 +54,7 @@ def season_length(
     {'airline': 12}
     """
     check_integer("max_period", max_period, 2, optional=True)
-    check_batch_options(None, n_jobs, progress)
+    check_batch_options(n_jobs, progress)
     ids, (lengths, reasons) = map_series(partial(_choose, max_period), data, n_jobs, progress)
     reasons[(reasons == "constant") | (reasons == ANNUAL)] = ""
     warn_of_untestable(reasons, ids, "get a season length of 1")

@@ -7,9 +7,10 @@ import numpy as np
 from sk_season._typing import FloatArray, IntArray
 from sk_season.detection._calendar_seasons import REMOVAL_LEVEL
 from sk_season.detection._dates import SUB_MONTHLY, WEEK, YEAR, Dates, Places
-from sk_season.detection._findings import CYCLE, Findings
+from sk_season.detection._dates import CYCLE
+from sk_season.detection._findings import NAMES, Findings
 from sk_season.detection._notes import Texts, blank
-from sk_season.panel import rows_of, same_dates
+from sk_season.panel import Panel, rows_of, same_dates
 from sk_season.stats.basic import TINY
 from sk_season.stats.seasons import bin_means, bridged, fit_pattern, known_mean, trend
 
@@ -78,6 +79,11 @@ def _measure_alike(findings: Findings, rows: IntArray, weights: FloatArray, size
                 sizes.strength[cells] = weight * shares
                 effects = pattern.effects * weight[:, None] * scales[active]
                 _describe(sizes, rows[active], column, effects, labels)
+
+
+def season_places(panel: Panel, row: int, season: str, period: float) -> Places:
+    """Where each step of a series stands in one of its seasons, as its profile counts them."""
+    return _places(Dates.of(panel, row), NAMES.index(season), period)
 
 
 def _places(dates: Dates, column: int, length: float) -> Places:

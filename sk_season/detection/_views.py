@@ -98,17 +98,15 @@ class SharedDates:
 
     def day_views(self) -> Views:
         """The open hours, day after day."""
-        days = self.dates.open_days
-        dates = self.dates.days[days]
-        kinds = places.weekday(dates), places.day_of_month(dates)
-        cells = without_midnight_jumps(self._cells[:, days], kinds)
-        slots = self.dates.clock.places
-        clock = places.time_of_day(self.dates.times)[None]
-        openings = bin_means(clock, slots, self._n_slots)[0]
-        times = None
-        if len(days) < len(self.dates.days) or self._n_slots * self.dates.spacing < 0.99:
-            times = (days[:, None] + openings).ravel()
-        return [(1.0, View(cells.reshape(len(cells), -1), self._n_slots, times))]
+        dates, days, n_slots = self.dates, self.dates.open_days, self._n_slots
+        kinds = places.weekday(dates.days[days]), places.day_of_month(dates.days[days])
+        never_closes = n_slots * dates.spacing > 0.99
+        cells = without_midnight_jumps(self._cells[:, days], kinds, never_closes)
+        openings = bin_means(places.time_of_day(dates.times)[None], dates.clock.places, n_slots)
+        times = (days[:, None] + openings).ravel()
+        if never_closes:
+            times = (days[:, None] * n_slots + np.arange(n_slots, dtype=float)).ravel()
+        return [(1.0, View(cells.reshape(len(cells), -1), n_slots, times))]
 
     def year_views(self, has_month: BoolArray) -> Views:
         """Monthly means, and finer ones for a short peak.

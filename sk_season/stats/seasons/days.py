@@ -42,11 +42,11 @@ def weekday_effects(detrended: FloatArray, n_weeks: int) -> FloatArray:
     return (means - known_mean(means, axis=2)).reshape(n_series, -1)[:, :length]
 
 
-def without_midnight_jumps(cells: FloatArray, kinds: Sequence[IntArray]) -> FloatArray:
+def without_midnight_jumps(cells: FloatArray, kinds: Sequence[IntArray], never_closes: bool) -> FloatArray:
     """Where the level jumps from day to day, take out what the ``kinds`` of the days explain.
 
     Such jumps come 24 hours apart, and would pass for a daily season. What is left of them is
-    scaled down to the size of other changes.
+    scaled down to the size of other changes, unless a closed night accounts for it.
     """
     n_series, n_days, n_slots = cells.shape
     if n_days < _FEWEST_DAYS:
@@ -59,22 +59,33 @@ def without_midnight_jumps(cells: FloatArray, kinds: Sequence[IntArray]) -> Floa
             steps = steps - bin_means(centre(steps), groups, groups.max() + 1)[:, groups]
         return steps
 
-    def beyond_slope(steps: FloatArray, slopes: FloatArray) -> FloatArray:
-        """Less what a smooth series would move anyway."""
-        free = centre(unexplained(slopes))
-        weights = np.maximum(np.vecdot(free, steps), 0) / (np.vecdot(free, free) + TINY)
-        return steps - weights[:, None] * slopes
+    def beyond_slope(slot: int) -> FloatArray:
+        """The changes into a slot, less what the series would move anyway."""
+        steps, before, after = (around[:, :, slot + lag] for lag in (0, -1, 1))
+        free = centre(unexplained(before))
+        weights = (np.vecdot(free, steps) / (np.vecdot(free, free) + TINY)).clip(0)[:, None]
+        drift = changes[:, :, 1:].mean(axis=(1, 2))[:, None]
+        drift += np.minimum(weights, 1) * ((before + after).mean(axis=1, keepdims=True) / 2 - drift)
+        return steps - drift - weights * centre(before)
 
-    last = changes[:, :-1, -1]
-    jumps = beyond_slope(changes[:, 1:, 0], last)
-    usual = (beyond_slope(last, changes[:, :-1, -2]) if n_slots > 2 else last).std(axis=1)
+    around = np.concatenate([changes[:, :-1, -3:], changes[:, 1:, :2]], axis=2)
+    jumps = beyond_slope(-2)
+    usual = (beyond_slope(-3) if n_slots > 2 else changes[:, :, 1]).std(axis=1)
     rows = jumps.std(axis=1) > _JUMP * usual
     jumps, usual = jumps[rows], usual[rows, None]
-    left = centre(unexplained(jumps))
-    left *= np.minimum(usual / (left.std(axis=1, keepdims=True) + TINY), 1)
-    left += jumps.mean(axis=1, keepdims=True) * usual / jumps.std(axis=1, keepdims=True)
+    left = unexplained(centre(jumps))
+    kept = jumps.mean(axis=1, keepdims=True)
+    if never_closes:
+        left *= np.minimum(usual / (left.std(axis=1, keepdims=True) + TINY), 1)
+        kept *= usual / jumps.std(axis=1, keepdims=True)
+    removed = jumps - left - kept
+    if never_closes:
+        # In a smooth series the neighbours tell the change better than any mean.
+        earlier, before, steps, after = np.moveaxis(around[rows, :, -4:], 2, 0)
+        smooth = (before - earlier).var(axis=1) < before.var(axis=1)
+        removed[smooth] = (steps - (before + after) / 2)[smooth]
     cells = cells.copy()
-    cells[rows, 1:] -= np.cumsum(jumps - left, axis=1)[..., None]
+    cells[rows, 1:] -= removed.cumsum(axis=1)[..., None]
     return cells
 
 
