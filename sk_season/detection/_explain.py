@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sk_season.detection._detect import read_one_with_period
+from sk_season.detection._one_series import read_one_with_period
 from sk_season.forest import contributions, period_of, resolve_model
 from sk_season.panel import read_one
 from sk_season.transformers import READABLE_NAMES

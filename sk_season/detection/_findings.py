@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.calendar.places import SEASON_DAYS
 from sk_season.detection._calendar_seasons import ask_calendar
-from sk_season.detection._dates import CYCLE, SEASONS, SUB_MONTHLY, YEAR, Dates
+from sk_season.detection._dates import CYCLE, SEASONS, SUB_MONTHLY
 from sk_season.detection._given import misfit_notes, season_columns, without_closed_steps
-from sk_season.detection._notes import Texts, blank, count_notes, joined, listed
+from sk_season.detection._notes import Texts, count_notes, joined
 from sk_season.detection._one_period import Answers, Tester
 from sk_season.detection._periods import ALPHA, search
 from sk_season.forest import period_of
@@ -21,8 +20,6 @@ from sk_season.panel import (
     has_given_period,
     obstacles,
     on_schedule,
-    periods_with_closures,
-    same_dates,
     with_periods,
 )
 
@@ -46,7 +43,9 @@ class Findings(NamedTuple):
     remarks: Texts
 
 
-def examine(panel: Panel, alpha: float, period: Any = None, model: Any = None, keep_panels: bool = False) -> Findings:
+def examine(
+    panel: Panel, alpha: float, period: Any = None, model: Any = None, keep_panels: bool = False
+) -> Findings:
     """``period`` is None, "search", a period, or one per series with 0 to leave it open."""
     panel, strays = on_schedule(panel)
     given, searched = has_given_period(panel), np.full(len(panel), isinstance(period, str))
@@ -135,5 +134,3 @@ def _ask_search(findings: Findings, tester: Tester, rows: IntArray) -> None:
     findings.answers.pvalue[further] = np.where(
         findings.asked[further], result.pvalues[:, None], np.nan
     )
-
-

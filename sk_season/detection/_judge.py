@@ -6,8 +6,7 @@ import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.detection._calendar_seasons import shared_level
-from sk_season.detection._dates import SEASONS
-from sk_season.detection._dates import CYCLE
+from sk_season.detection._dates import CYCLE, SEASONS
 from sk_season.detection._findings import NAMES, Findings, examine
 from sk_season.detection._notes import Texts, blank, joined, listed
 from sk_season.forest import UNTESTABLE

@@ -52,7 +52,9 @@ class Answers(NamedTuple):
     @classmethod
     def empty(cls, *shape: int) -> "Answers":
         probability, pvalue, negative = np.full((3, *shape), np.nan)
-        return cls(probability, pvalue, negative, blank(*shape), blank(*shape), np.full(shape, None))
+        return cls(
+            probability, pvalue, negative, blank(*shape), blank(*shape), np.full(shape, None)
+        )
 
     def take(self, key: Any) -> "Answers":
         return Answers(*(column[key] for column in self))

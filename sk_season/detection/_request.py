@@ -11,7 +11,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sk_season._messages import quote_some
-from sk_season._typing import FloatArray
 from sk_season._validation import check_choice, check_integer, check_level, check_n_jobs
 from sk_season.detection._findings import Findings, examine
 from sk_season.forest import resolve_model

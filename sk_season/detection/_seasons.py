@@ -8,8 +8,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from sk_season._typing import FloatArray
-from sk_season.detection._dates import MONTH, SUB_MONTHLY, YEAR
-from sk_season.detection._dates import CYCLE
+from sk_season.detection._dates import CYCLE, MONTH, SUB_MONTHLY, YEAR
 from sk_season.detection._findings import examine
 from sk_season.detection._judge import judge, summarise
 from sk_season.detection._periods import Search, search

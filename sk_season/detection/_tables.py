@@ -35,7 +35,10 @@ class _CorrectedTable:
         """Verdicts, corrected p-values, and notes where the model's own could not be smaller."""
         was_found = np.fmin(positive, negative) <= request.alpha
         positive, negative = self._corrected(positive), self._corrected(negative)
-        verdicts, notes = verdicts_of(positive, negative, reasons, request.alpha), blank(len(reasons))
+        verdicts, notes = (
+            verdicts_of(positive, negative, reasons, request.alpha),
+            blank(len(reasons)),
+        )
         if self.correction:
             note = correction_note(request.model, request.alpha, int(np.sum(reasons == "")))
             notes[was_found & (verdicts == "none")] = note
@@ -79,7 +82,9 @@ class VerdictTable(_CorrectedTable):
             )
         return panel.lengths - count_gaps(panel), extra, *judged
 
-    def frame(self, request: Request, ids: pd.Index, columns: Iterator[NDArray[Any]]) -> pd.DataFrame:
+    def frame(
+        self, request: Request, ids: pd.Index, columns: Iterator[NDArray[Any]]
+    ) -> pd.DataFrame:
         n_obs, extra = islice(columns, 2)
         judged = Judgement(*islice(columns, len(Judgement._fields)))
         verdicts, pvalue, negative, limits = self._decide(
@@ -124,7 +129,9 @@ class SeasonTable(_CorrectedTable):
             *(sizes if self.profiles else sizes[:-1]),
         )
 
-    def frame(self, request: Request, ids: pd.Index, columns: Iterator[NDArray[Any]]) -> pd.DataFrame:
+    def frame(
+        self, request: Request, ids: pd.Index, columns: Iterator[NDArray[Any]]
+    ) -> pd.DataFrame:
         rows, seasons = np.nonzero(next(columns))
         lengths, pvalue, negative, reasons, notes, strength, amplitude, peak, trough = (
             column[rows, seasons] for column in islice(columns, 9)

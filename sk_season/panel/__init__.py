@@ -11,6 +11,7 @@ from sk_season.panel._blocks import (
     obstacles,
     split_into_blocks,
 )
+from sk_season.panel._calendar import as_times
 from sk_season.panel._gaps import MAX_GAP_SHARE, fill_gaps
 from sk_season.panel._grid import Grid
 from sk_season.panel._mapping import map_series
@@ -41,6 +42,7 @@ from sk_season.panel.readers import (
     read_rows,
     width_of,
 )
+from sk_season.panel.readers._dates import as_dates
 
 __all__ = [
     "AGGREGATES",
@@ -60,8 +62,10 @@ __all__ = [
     "Wide",
     "aggregate_by_date",
     "alike",
+    "as_dates",
     "as_familiar",
     "as_panel",
+    "as_times",
     "count_gaps",
     "fill_gaps",
     "from_blocks",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sk_season._typing import FloatArray
-from sk_season.detection._detect import read_one_with_period
+from sk_season.detection import read_one_with_period
 from sk_season.panel import Block, Panel, split_into_blocks
 
 

@@ -1,33 +1,44 @@
 """The choice of season length as an sktime parameter fitter."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from sktime.param_est.base import BaseParamFitter
+from sktime.param_est.plugin import PluginParamsTransformer
 
+from sk_season._messages import warn_caller
 from sk_season._validation import check_integer, check_level
-from sk_season.detection._periods import ALPHA, warn_unless_plain
-from sk_season.detection._seasons import choose_seasons
-from sk_season.panel import read_one
+from sk_season.detection import ALPHA, choose_seasons, warn_unless_plain
+from sk_season.forest import calibration_notes, resolve_model
+from sk_season.panel import Panel, as_panel, with_periods
+from sk_season.sktime._adjuster import SeasonalAdjuster
+from sk_season.sktime._hierarchy import HierarchyReconciler
+from sk_season.sktime._history import as_steps
+
+_FITTED = ("sp", "sp_significant", "pvalue")
 
 
 class SeasonalityDetector(BaseParamFitter):
     """Find a series' season length, and pass it on as ``sp``.
 
-    The periods that the dates suggest are judged by `sk_season.detect`, and all others by the
+    The seasons that the dates allow are judged by `sk_season.detect`, and all others by the
     search of `sk_season.find_periods`. Negative seasonality counts as no season, since a
-    forecaster has no pattern to repeat.
+    forecaster has no pattern to repeat. A period counts the series' own steps, as in
+    `sk_season.season_length`.
 
     Parameters
     ----------
     candidate_sp : int or list of int, optional
-        The only periods to consider. By default every period with three cycles is one.
+        The only periods to consider. By default all are.
     max_period : int, optional
         The longest period to consider.
     alpha : float, default=0.02
         Roughly the chance of finding a season in a series that has none, over all periods tried.
+    model : estimator, optional
+        What `sk_season.calibrate` returns, to judge in place of the default forest.
 
     Attributes
     ----------
@@ -58,33 +69,64 @@ class SeasonalityDetector(BaseParamFitter):
         "X_inner_mtype": "pd.DataFrame",
         "capability:missing_values": True,
     }
+    # Pickles of version 0.1 lack this parameter.
+    model: Any = None
 
     def __init__(
         self,
         candidate_sp: int | Sequence[int] | None = None,
         max_period: int | None = None,
         alpha: float = ALPHA,
+        *,
+        model: Any = None,
     ) -> None:
         self.candidate_sp = candidate_sp
         self.max_period = max_period
         self.alpha = alpha
+        self.model = model
         super().__init__()
+
+    def __mul__(self, other: Any) -> Any:
+        """Fit the detector first, and give its ``sp`` to a forecaster or a transformer."""
+        if isinstance(other, SeasonalAdjuster):
+            return _ForEachColumn(self, other)
+        if isinstance(other, HierarchyReconciler):
+            return _ForHierarchy(_HierarchyDetector(**self.get_params(deep=False)), other)
+        product = super().__mul__(other)
+        if product is not NotImplemented and not set(_FITTED) & set(other.get_params()):
+            warn_caller(
+                f"{type(other).__name__} has no parameter sp, so the detector will change nothing. "
+                "Put the detector next to the step that has one, or fit it first and pass on its "
+                "sp_ yourself, as in seasonal_order=(0, 1, 1, sp_)."
+            )
+        return product
 
     def _fit(self, X: pd.DataFrame) -> "SeasonalityDetector":
         candidates = _as_periods(self.candidate_sp)
         check_integer("max_period", self.max_period, 2, optional=True)
         check_level("alpha", self.alpha)
+        model = None if self.model is None else resolve_model(self.model)
+        panel = self._read(X)
+        chosen = choose_seasons(panel, candidates, self.max_period, self.alpha, model)
+        # Series that are fitted together get the period that most of the seasonal ones have.
+        votes = Counter(periods[0] for periods in chosen.periods if periods)
+        self.sp_ = int(votes.most_common(1)[0][0]) if votes else 1
+        voters = [row for row, periods in enumerate(chosen.periods) if periods[:1] == [self.sp_]]
+        rows = np.array(voters or range(len(panel)))
+        row = int(rows[np.nan_to_num(chosen.pvalues[rows], nan=2).argmin()])
+        self.sp_significant_ = np.array(chosen.periods[row], dtype=np.int64)
+        self.pvalue_ = float(chosen.pvalues[row])
+        warn_unless_plain(chosen.reasons[row])
+        if (period := self.sp_ if votes else int(panel.periods[row])) > 1:
+            (note,) = calibration_notes(model, with_periods(panel[[row]], period), self.alpha)
+            if note:
+                warn_caller(f"The model's p-values may not hold: {note}.")
+        return self
+
+    def _read(self, X: pd.DataFrame) -> Panel:
         if X.shape[1] != 1:
             raise ValueError(f"X has {X.shape[1]} columns. Fit the detector to one at a time.")
-        chosen = choose_seasons(
-            read_one(_with_gaps(X.iloc[:, 0])), candidates, self.max_period, self.alpha
-        )
-        (periods,), (pvalue,) = chosen.periods, chosen.pvalues
-        warn_unless_plain(chosen.reasons[0])
-        self.sp_ = periods[0] if periods else 1
-        self.sp_significant_ = np.array(periods, dtype=np.int64)
-        self.pvalue_ = float(pvalue)
-        return self
+        return as_panel([_in_time(X.iloc[:, 0])])
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
@@ -92,16 +134,46 @@ class SeasonalityDetector(BaseParamFitter):
         return [{}, {"candidate_sp": 4}, {"candidate_sp": [3, 7], "max_period": 5, "alpha": 0.1}]
 
 
-def _with_gaps(y: pd.Series) -> pd.Series:
-    """To sktime an integer index is time, so a number that it skips is a gap."""
-    if len(y) < 2 or not pd.api.types.is_integer_dtype(y.index):
-        return y
-    if not y.index.is_unique:
+class _HierarchyDetector(SeasonalityDetector):
+    """One season length for all the nodes of a hierarchy, which are adjusted together."""
+
+    _tags: ClassVar[dict[str, Any]] = {
+        "X_inner_mtype": HierarchyReconciler.get_class_tag("X_inner_mtype"),
+        "scitype:X": ["Series", "Panel", "Hierarchical"],
+    }
+
+    def _read(self, X: pd.DataFrame) -> Panel:
+        if not (levels := list(range(X.index.nlevels - 1))):
+            return super()._read(X)
+        nodes = X.iloc[:, 0].groupby(level=levels if len(levels) > 1 else 0, observed=True)
+        return as_panel([_in_time(node.droplevel(levels)) for _, node in nodes])
+
+
+class _ForEachColumn(PluginParamsTransformer):
+    """sktime would show all the columns to the detector at once."""
+
+    def __init__(
+        self, param_est: Any, transformer: Any, params: Any = None, update_params: bool = False
+    ) -> None:
+        super().__init__(param_est, transformer, params, update_params)
+        self.set_tags(**{"capability:multivariate": False})
+
+
+class _ForHierarchy(PluginParamsTransformer):
+    """sktime would show the nodes to the reconciler one by one."""
+
+    def __init__(
+        self, param_est: Any, transformer: Any, params: Any = None, update_params: bool = False
+    ) -> None:
+        super().__init__(param_est, transformer, params, update_params)
+        self.clone_tags(transformer, "X_inner_mtype")
+
+
+def _in_time(y: pd.Series) -> pd.Series:
+    """To sktime an integer index is always time."""
+    if y.index.dtype.kind in "iu" and not y.index.is_unique:
         raise ValueError(f"X has two values for time {y.index[y.index.duplicated()][0]}.")
-    times = y.index.to_numpy(np.int64) - int(y.index[0])
-    # Past twice the length there are too many gaps anyway, and no need to allocate them all.
-    rows = np.minimum(times // np.gcd.reduce(times), 2 * len(y) + np.arange(len(y)))
-    return y.set_axis(rows).reindex(range(rows[-1] + 1))
+    return as_steps(y.to_frame()).iloc[:, 0]
 
 
 def _as_periods(candidate_sp: Any) -> list[int] | None:

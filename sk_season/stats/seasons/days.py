@@ -42,7 +42,9 @@ def weekday_effects(detrended: FloatArray, n_weeks: int) -> FloatArray:
     return (means - known_mean(means, axis=2)).reshape(n_series, -1)[:, :length]
 
 
-def without_midnight_jumps(cells: FloatArray, kinds: Sequence[IntArray], never_closes: bool) -> FloatArray:
+def without_midnight_jumps(
+    cells: FloatArray, kinds: Sequence[IntArray], never_closes: bool
+) -> FloatArray:
     """Where the level jumps from day to day, take out what the ``kinds`` of the days explain.
 
     Such jumps come 24 hours apart, and would pass for a daily season. What is left of them is
