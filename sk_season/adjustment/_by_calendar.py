@@ -8,7 +8,7 @@ import numpy as np
 
 from sk_season._typing import FloatArray
 from sk_season.calendar import Holidays, places
-from sk_season.stats.calendar_fit import HOLIDAYS, Pattern, Season, Times, fit_patterns
+from sk_season.stats.calendar_fit import HOLIDAYS, Designs, Pattern, Season, Times, fit_patterns
 
 
 @dataclass(frozen=True)
@@ -26,15 +26,17 @@ class CalendarSeasons:
     def parts(self, times: Times) -> dict[Season, FloatArray]:
         """The effect of each season, and of ``"holidays"``, as (series, time)."""
         parts = {name: np.zeros((self.n_series, len(times))) for name in self.names}
+        designs = Designs(times)
         for pattern in self.patterns:
-            parts[pattern.name] += pattern.effects(times)
+            parts[pattern.name] += pattern.effects(designs)
         return parts
 
     def effects(self, times: Times) -> FloatArray:
         """The sum of the parts, as (series, time)."""
         total = np.zeros((self.n_series, len(times)))
+        designs = Designs(times)
         for pattern in self.patterns:
-            total += pattern.effects(times)
+            total += pattern.effects(designs)
         return total
 
     def take(self, rows: Any) -> "CalendarSeasons":

@@ -24,6 +24,20 @@ class Axis(Protocol):
         """The matrix that takes a table's cells to its values at ``times``."""
 
 
+class Designs:
+    """The designs of axes at some times. Tables share axes, and each design is made once."""
+
+    def __init__(self, times: Times) -> None:
+        self.times = times
+        self._made: dict[int, tuple[Axis, csr_array]] = {}
+
+    def __getitem__(self, axis: Axis) -> csr_array:
+        if id(axis) not in self._made:
+            # The axis is kept too, so that no other can come to have its id.
+            self._made[id(axis)] = axis, axis.design(self.times)
+        return self._made[id(axis)][1]
+
+
 def elapsed(times: Times) -> FloatArray:
     """Days since 1970, or steps."""
     return (times - np.datetime64(0, "D")) / DAY if times.dtype.kind == "M" else times * 1.0
@@ -45,8 +59,18 @@ def share_of_cycle(steps: Times, period: float) -> FloatArray:
 
 def indicators(cells: IntArray, size: int) -> csr_array:
     """A row for each of ``cells`` with a 1 in that column, or empty where there is none such."""
-    rows = np.flatnonzero((cells >= 0) & (cells < size))
-    return csr_array((np.ones(len(rows)), (rows, cells[rows])), shape=(len(cells), size))
+    used = (cells >= 0) & (cells < size)
+    return _by_rows(np.ones(used.sum()), cells[used], used, size)
+
+
+def _by_rows(weights: FloatArray, cells: IntArray, counts: NDArray[Any], size: int) -> csr_array:
+    """A matrix whose rows take so many of the entries each, in turn."""
+    return csr_array((weights, cells, np.append(0, counts.cumsum())), shape=(len(counts), size))
+
+
+def ranges(starts: IntArray, counts: IntArray) -> IntArray:
+    """So many numbers from each start on, end to end."""
+    return np.arange(counts.sum()) + np.repeat(starts - (counts.cumsum() - counts), counts)
 
 
 def _between(positions: FloatArray, size: int) -> csr_array:
@@ -54,7 +78,7 @@ def _between(positions: FloatArray, size: int) -> csr_array:
     cells = (below.astype(np.int64)[:, None] + np.arange(2)) % size
     weights = np.column_stack([1 - beyond, beyond])
     used = weights > 0
-    return csr_array((weights[used], (used.nonzero()[0], cells[used])), (len(positions), size))
+    return _by_rows(weights[used], cells[used], used.sum(axis=1), size)
 
 
 @dataclass(frozen=True)
@@ -118,13 +142,16 @@ class Crossed:
     columns: Axis
 
     def design(self, times: Times) -> csr_array:
-        rows, columns = self.rows.design(times), self.columns.design(times).tocoo()
-        pairs = rows[columns.row].tocoo()
-        width = columns.shape[1]
-        cells = pairs.col.astype(np.int64) * width + columns.col[pairs.row]
-        return csr_array(
-            (pairs.data * columns.data[pairs.row], (columns.row[pairs.row], cells)),
-            shape=(len(times), rows.shape[1] * width),
+        rows, columns = self.rows.design(times), self.columns.design(times)
+        n_rows, n_columns = np.diff(rows.indptr), np.diff(columns.indptr)
+        repeats = np.repeat(n_columns, n_rows)
+        column = ranges(np.repeat(columns.indptr[:-1], n_rows), repeats)
+        cells = np.repeat(rows.indices.astype(np.int64) * columns.shape[1], repeats)
+        return _by_rows(
+            np.repeat(rows.data, repeats) * columns.data[column],
+            cells + columns.indices[column],
+            n_rows * n_columns,
+            rows.shape[1] * columns.shape[1],
         )
 
 
@@ -158,8 +185,6 @@ class HeldDays:
                 (months + ahead).view("M8[M]").astype("M8[D]") for ahead in (0, self.n_months)
             )
         counts = (stops - starts) // DAY
-        bounds = np.append(0, counts.cumsum())
-        each = np.arange(bounds[-1])
-        held = np.repeat(starts - bounds[:-1] * DAY, counts) + each * DAY
-        means = csr_array((np.repeat(1 / counts, counts), each, bounds), (len(times), len(each)))
+        held = ranges(starts.view(np.int64), counts).view("M8[D]")
+        means = _by_rows(np.repeat(1 / counts, counts), np.arange(len(held)), counts, len(held))
         return means @ self.days.design(held)

@@ -81,7 +81,7 @@ class Candidates:
         firsts = np.flatnonzero(is_new | (np.diff(owner, prepend=-1) > 0))
         each = np.add.reduceat(columns.data * scores[series[owner], columns.indices], firsts)
         owner = owner[firsts]
-        totals, counts = np.bincount(owner, each), np.bincount(owner)
+        totals, counts = np.bincount(owner, each).astype(float), np.bincount(owner)
         strongest = np.maximum.reduceat(each * np.sign(totals)[owner], counts.cumsum() - counts)
         return (abs(totals) - strongest) * np.sqrt(
             counts / np.where(counts > 1, counts - 1, np.nan)

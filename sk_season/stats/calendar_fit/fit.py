@@ -77,7 +77,7 @@ class _Stages:
         for pattern in patterns:
             if not pattern.is_idle:
                 self.patterns.append(pattern)
-                self.left = self.left - pattern.effects(self.sampling.times)
+                self.left = self.left - pattern.effects(self.sampling.designs)
 
     def fit(self, plans: Sequence[Plan]) -> None:
         if plans:

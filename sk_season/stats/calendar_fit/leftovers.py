@@ -34,8 +34,8 @@ def hours_of_sharp_days(pattern: Pattern, sampling: Sampling, shapes: FloatArray
     """
     tables = tuple(table for table in pattern.tables if table.is_sharp)
     sharp, slots = Pattern(pattern.name, tables, 0 * pattern.centre), sampling.times_of_day()
-    observed, by_slot = ~np.isnan(shapes), slots.design(sampling.times)
-    days, shapes = sharp.effects(sampling.times) * observed, np.nan_to_num(shapes)
+    observed, by_slot = ~np.isnan(shapes), sampling.designs[slots]
+    days, shapes = sharp.effects(sampling.designs) * observed, np.nan_to_num(shapes)
     sizes = days**2 @ by_slot
     shares = divide(days * shapes @ by_slot, sizes)
     chance = divide(shapes**2 @ by_slot, observed @ by_slot).sum(axis=1)
@@ -52,7 +52,7 @@ def recurring_shapes(
     do, their mean is seasonal too. And a spell of weather bends the shapes of a few days alike,
     which is too brief for a drift; that part ends with the data.
     """
-    design = places.design(sampling.times)
+    design = sampling.designs[places]
     n_places, lead = design.shape[1], _DAYS_SINCE_MONDAY * sampling.is_dated
     origin = (sampling.elapsed.min() + lead) // length * length - lead
     cycles = Cells(

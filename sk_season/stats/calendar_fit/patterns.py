@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.stats.calendar_fit.axes import Axis, Times
+from sk_season.stats.calendar_fit.axes import Axis, Designs
 
 Season = str | float
 
@@ -19,8 +19,8 @@ class Table:
     values: FloatArray
     is_sharp: bool = False
 
-    def read(self, times: Times) -> FloatArray:
-        return (self.axis.design(times) @ self.values.T).T
+    def read(self, designs: Designs) -> FloatArray:
+        return (designs[self.axis] @ self.values.T).T
 
     def take(self, rows: IntArray) -> "Table":
         return replace(self, values=self.values[rows])
@@ -42,10 +42,10 @@ class Pattern:
             return True
         return not any(table.values.any() for table in self.tables)
 
-    def effects(self, times: Times) -> FloatArray:
+    def effects(self, designs: Designs) -> FloatArray:
         """(series, time)."""
-        total = sum(table.read(times) for table in self.tables) - self.centre[:, None]
-        return total * self.scale.read(times) if self.scale else total
+        total = sum(table.read(designs) for table in self.tables) - self.centre[:, None]
+        return total * self.scale.read(designs) if self.scale else total
 
     def take(self, rows: IntArray) -> "Pattern":
         tables = tuple(table.take(rows) for table in self.tables)

@@ -89,13 +89,13 @@ def _cycle(size: int, length: float, highest: float = np.inf, smooth: int | None
 def _waves(
     kind: Callable[[csr_array, int, Cycle], Term], axis: Axis, cycle: Cycle, sampling: Sampling
 ) -> TermPlan:
-    design = axis.design(sampling.times)
+    design = sampling.designs[axis]
     return TermPlan(axis, lambda n_series: kind(design, n_series, cycle))
 
 
 def _events(offer: Offer, sampling: Sampling) -> TermPlan:
     axis = sampling.held(offer.axis) if sampling.is_dated else offer.axis
-    candidates = Candidates(axis.design(sampling.times), offer.runs, offer.limits, sampling)
+    candidates = Candidates(sampling.designs[axis], offer.runs, offer.limits, sampling)
     return TermPlan(axis, partial(Events, candidates), is_sharp=True)
 
 
@@ -105,7 +105,7 @@ def _short_season(name: str, axis: Axis, cycle: Cycle, sampling: Sampling) -> Pl
     if sampling.span >= YEARS_FOR_SHAPES * YEAR:
         kind = partial(WavesThroughYear, year_length=sampling.steps_in(YEAR))
         terms.insert(0, _waves(kind, Crossed(_TIMES_OF_YEAR, axis), cycle, sampling))
-    labels = axis.design(sampling.times).indices
+    labels = sampling.designs[axis].indices
     return Plan(name, terms, [Peers(labels)], knots, labels, (axis, places.SEASON_DAYS[name]))
 
 

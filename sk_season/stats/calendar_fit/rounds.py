@@ -65,7 +65,7 @@ class _Part:
     def _start_gain(self) -> Gain:
         self._fixed, effects = self._pattern()
         n_parameters = np.sum([term.kept_shares.sum(axis=1) for term in self._tabled], axis=0)
-        return Gain(self._plan.knots.design(self._sampling.times), effects, n_parameters)
+        return Gain(self._sampling.designs[self._plan.knots], effects, n_parameters)
 
     def _pattern(self) -> tuple[Pattern, FloatArray]:
         """The tables as they stand, and their effect at each observation."""

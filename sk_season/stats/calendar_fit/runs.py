@@ -2,14 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from scipy.sparse import block_diag, csc_array, hstack, kron
 
 from sk_season._typing import DateArray, FloatArray, IntArray
 from sk_season.calendar import places
-from sk_season.stats.calendar_fit.axes import Axis, Cells, Crossed, Joined, Times, indicators
+from sk_season.stats.calendar_fit.axes import (
+    Axis,
+    Cells,
+    Crossed,
+    Joined,
+    Times,
+    indicators,
+    ranges,
+)
 
 # Standard errors that the best of so many runs seldom reaches by chance.
 MONTH_LIMIT = 3.5
@@ -33,8 +41,7 @@ class Offer:
 def runs_between(bounds: Iterable[tuple[int, int]], size: int) -> csc_array:
     """A column of ones from each start to before its stop, going round after ``size`` cells."""
     starts, stops = np.array(list(bounds)).T
-    pointers = np.append(0, (stops - starts).cumsum())
-    cells = np.arange(pointers[-1]) + np.repeat(starts - pointers[:-1], stops - starts)
+    cells, pointers = ranges(starts, stops - starts), np.append(0, (stops - starts).cumsum())
     return csc_array((np.ones(len(cells)), cells % size, pointers), shape=(size, len(starts)))
 
 
@@ -94,6 +101,7 @@ def _offer(parts: list[tuple[Axis, csc_array]], limit: float) -> Offer:
     return Offer(Joined(axes), joined, np.full(joined.shape[1], limit))
 
 
+@cache
 def month_runs(single_days: bool) -> Offer:
     """Counted from the first of the month, from its end, and in working days from both."""
     parts: list[tuple[Axis, csc_array]] = [
@@ -106,6 +114,7 @@ def month_runs(single_days: bool) -> Offer:
     return _offer(parts, MONTH_LIMIT)
 
 
+@cache
 def year_runs(single_days: bool) -> Offer:
     """Runs of dates. Single days also get them on working days alone, and the ends of quarters."""
     dates = Cells(places.day_of_year, 366)

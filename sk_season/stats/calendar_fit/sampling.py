@@ -7,7 +7,7 @@ import numpy as np
 
 from sk_season._typing import FloatArray
 from sk_season.calendar import places
-from sk_season.stats.calendar_fit.axes import Axis, HeldDays, Knots, Slots, Times, elapsed
+from sk_season.stats.calendar_fit.axes import Axis, Designs, HeldDays, Knots, Slots, Times, elapsed
 
 # A pause of up to so many days is a night or a weekend: time stands still for the level.
 LONGEST_CLOSURE = 4.0
@@ -24,6 +24,10 @@ class Sampling:
     @cached_property
     def elapsed(self) -> FloatArray:
         return elapsed(self.times)
+
+    @cached_property
+    def designs(self) -> Designs:
+        return Designs(self.times)
 
     @cached_property
     def step(self) -> float:

@@ -64,7 +64,7 @@ def _losses(power: FloatArray, spectrum: FloatArray, counts: FloatArray) -> Floa
 
 
 def noise_ratios(totals: FloatArray, counts: FloatArray | IntArray) -> FloatArray:
-    """The noise at each harmonic over what the background predicts, from ``counts`` pure samples."""
+    """Each harmonic's noise over what the background predicts, from ``counts`` pure samples."""
     width = 2 * int(NOISE_SAMPLE / (2 * max(counts.max(), 2))) + 1
     totals, counts = (
         width * uniform_filter1d(one, width, mode="constant") for one in (totals, 1.0 * counts)
