@@ -28,7 +28,8 @@ def explain(y: Any, period: int | str | None = None, *, model: Any = None) -> pd
     y : Series or array of shape (n_time,)
         One series.
     period : int or "search", optional
-        As in `detect`.
+        As in `detect`, but one period is explained: where dates allow several seasons, it is their
+        usual one unless you name another.
     model : classifier, optional
         As in `detect`. It must be a pipeline that begins with sk-season's transformers.
 

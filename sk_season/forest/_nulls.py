@@ -13,7 +13,7 @@ _LONGEST = {2: 120, 4: 320, 5: 1400, 7: 2000, 12: 800, 24: 2200, 52: 1400, 365: 
 _LONGEST_OF_ANY = 2200
 # From one length to the next, so that none is further than 18% from a simulated one.
 _LENGTH_RATIO = 1.4
-# Series of one shape. Long ones get fewer, which keeps the default features to about 15 seconds.
+# Series of one shape. Long ones get fewer, which keeps the default features to about ten seconds.
 _MOST, _FEWEST, _VALUES_PER_SHAPE = 2000, 350, 400_000
 # A stream that no plain integer seed gives, so no series that a user simulates is among the nulls.
 _STREAM = 7103
