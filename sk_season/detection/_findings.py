@@ -7,7 +7,7 @@ import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.detection._calendar_seasons import ask_calendar
-from sk_season.detection._dates import CYCLE, SEASONS, SUB_MONTHLY
+from sk_season.detection._dates import CYCLE, MONTH, SEASONS, SUB_MONTHLY
 from sk_season.detection._given import misfit_notes, season_columns, without_closed_steps
 from sk_season.detection._notes import Texts, count_notes, joined
 from sk_season.detection._one_period import Answers, Tester
@@ -25,6 +25,10 @@ from sk_season.panel import (
 
 # The columns of the findings: the calendar's seasons, then up to four cycles of any other length.
 NAMES = (*SEASONS, *["cycle"] * 4)
+# Below this p-value the search needs no second opinion.
+_OVERWHELMING = 1e-10
+# The share of the level with which the calendar may find a month that counted steps have missed.
+_MONTH_SHARE = 0.1
 _ADVICE = {"dates are not evenly spaced": "resample them to a regular step"}
 
 
@@ -104,6 +108,13 @@ def _ask_period(findings: Findings, tester: Tester, rows: IntArray) -> None:
     findings.answers.put(cells, tester.of_panel(panel))
     findings.asked[cells] = True
     findings.lengths[cells] = findings.periods[cells] = panel.periods
+    missed = rows[findings.answers.pvalue[rows, MONTH] > tester.alpha]
+    if len(missed):
+        answers = ask_calendar(tester, findings.panel[missed])[0].take((..., MONTH))
+        answers.pvalue[:] /= _MONTH_SHARE
+        answers.notes[:] = "found by the calendar, whose months no count of steps keeps up with"
+        found = answers.pvalue <= tester.alpha
+        findings.answers.put((missed[found], MONTH), answers.take(found))
 
 
 def _ask_search(findings: Findings, tester: Tester, rows: IntArray) -> None:
@@ -117,14 +128,14 @@ def _ask_search(findings: Findings, tester: Tester, rows: IntArray) -> None:
             periods,
         )
     periods = findings.periods[rows, CYCLE]
-    # A test at the nearest whole period would miss a cycle that drifts away from it.
-    if (whole := (periods > 0) & ~result.is_fractional).any():
-        answers.put(whole, tester.of_panel(with_periods(panel[whole], periods[whole])))
+    if (found := periods > 0).any():
+        answers.put(found, tester.of_panel(with_periods(panel[found], periods[found])))
+    # A test at a whole period misses a cycle that drifts away from it, and may miss a slow one.
+    is_enough = result.is_fractional | (result.pvalues < _OVERWHELMING)
+    alone = ~found | (is_enough & ~(answers.pvalue <= tester.alpha))
+    answers.put(alone, Answers.empty(int(alone.sum()))._replace(reasons=result.reasons[alone]))
     # The model's p-value does not allow for the many periods that a search has tried.
-    answers.pvalue[answers.reasons == ""] = np.fmax(answers.pvalue, result.pvalues)[
-        answers.reasons == ""
-    ]
-    answers.reasons[result.reasons != ""] = result.reasons[result.reasons != ""]
+    np.fmax(answers.pvalue, result.pvalues, out=answers.pvalue, where=answers.reasons == "")
     how = np.where(periods > 0, "period found by search", "no period found").astype(object)
     for row in np.flatnonzero(result.is_fractional):
         how[row] = f"cycle of {result.cycles[row][0]:.2f} steps found by search"

@@ -153,7 +153,7 @@ class _Choice:
 
 
 def _swing(profile: Profile | None) -> float:
-    return 0.0 if profile is None else float(np.nanstd(profile.effects))
+    return 0.0 if profile is None else float(np.nanmean(abs(profile.effects)))
 
 
 def _multiples(lengths: FloatArray, found: Sequence[int]) -> list[float]:

@@ -105,7 +105,7 @@ def trend(values: FloatArray, width: int) -> FloatArray:
 
 
 def blurred(means: FloatArray, period: int) -> FloatArray:
-    """Means with a little fixed noise, in proportion to how fast they move.
+    """Means with a little fixed noise, in proportion to how fast they move and bend.
 
     `even_means` is exact only for straight lines. What it leaves of a curve repeats every cycle,
     and would be found in a series with next to no noise.
@@ -116,5 +116,8 @@ def blurred(means: FloatArray, period: int) -> FloatArray:
     noise = np.random.default_rng(0).standard_normal((1, length))
     # With half its season means out, the noise leans to neither sign by much.
     noise = (noise + remove_season_means(noise, period)) / 2
-    speeds = uniform_filter1d(abs(np.gradient(bridged(means), axis=1)), period, axis=1)
-    return means + _BLUR * speeds * noise
+    slopes = np.gradient(bridged(means), axis=1)
+    speeds, bends = (
+        uniform_filter1d(abs(one), period, axis=1) for one in (slopes, np.gradient(slopes, axis=1))
+    )
+    return means + np.minimum(_BLUR * speeds, bends) * noise

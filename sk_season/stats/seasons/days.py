@@ -14,6 +14,7 @@ from sk_season.stats.seasons.binning import bin_means, bridged, known_mean
 # reach it by chance one time in three, and then lose little.
 _JUMP = 1.15
 _FEWEST_DAYS = 14
+_ROUNDING = 1e-12
 
 
 def split_days(cells: FloatArray) -> tuple[FloatArray, FloatArray | None]:
@@ -48,7 +49,8 @@ def without_midnight_jumps(
     """Where the level jumps from day to day, take out what the ``kinds`` of the days explain.
 
     Such jumps come 24 hours apart, and would pass for a daily season. What is left of them is
-    scaled down to the size of other changes, unless a closed night accounts for it.
+    scaled down to the size of other changes, unless a closed night accounts for it. The values
+    must be of about size 1.
     """
     n_series, n_days, n_slots = cells.shape
     if n_days < _FEWEST_DAYS:
@@ -66,14 +68,14 @@ def without_midnight_jumps(
         steps, before, after = (around[:, :, slot + lag] for lag in (0, -1, 1))
         free = centre(unexplained(before))
         weights = (np.vecdot(free, steps) / (np.vecdot(free, free) + TINY)).clip(0)[:, None]
-        drift = changes[:, :, 1:].mean(axis=(1, 2))[:, None]
+        drift = changes[:, 1:-1, 1:].mean(axis=(1, 2))[:, None]
         drift += np.minimum(weights, 1) * ((before + after).mean(axis=1, keepdims=True) / 2 - drift)
         return steps - drift - weights * centre(before)
 
     around = np.concatenate([changes[:, :-1, -3:], changes[:, 1:, :2]], axis=2)
     jumps = beyond_slope(-2)
     usual = (beyond_slope(-3) if n_slots > 2 else changes[:, :, 1]).std(axis=1)
-    rows = jumps.std(axis=1) > _JUMP * usual
+    rows = jumps.std(axis=1) > _JUMP * usual + _ROUNDING
     jumps, usual = jumps[rows], usual[rows, None]
     left = unexplained(centre(jumps))
     kept = jumps.mean(axis=1, keepdims=True)
@@ -99,11 +101,12 @@ def paced(values: FloatArray, times: FloatArray, period: int) -> FloatArray:
     others, each change is divided by the time that it took.
     """
     filled, waits = bridged(values), np.diff(times)
+    filled = filled / (abs(filled).max(axis=1, keepdims=True) + 1e-300)
     degree = int(np.clip(len(times) // (2 * period), 1, 5))
     curves = np.linalg.qr(legvander(2 * (times - times[0]) / np.ptp(times) - 1, degree))[0]
     changes = np.diff(filled - filled @ curves @ curves.T)
     is_long = waits > 1.4 * waits.min()
     wanders = changes[:, is_long].var(axis=1) > 1.5 * changes[:, ~is_long].var(axis=1)
     changes[wanders] *= waits.min() / waits
-    # The first value keeps the scale by which rounding is told from movement.
-    return np.hstack([filled[:, :1], changes]).cumsum(axis=1) + 0 * values
+    # Starting at 1 keeps the scale by which rounding is told from movement.
+    return np.pad(changes, ((0, 0), (1, 0)), constant_values=1).cumsum(axis=1) + 0 * values
