@@ -4,7 +4,7 @@ import unicodedata
 
 import pandas as pd
 
-from sk_season.report._cells import format_column, is_number_column
+from sk_season.report import format_column, is_number_column
 
 _NAME_WIDTH = 48
 

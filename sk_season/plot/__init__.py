@@ -4,20 +4,24 @@ Each function draws on the matplotlib Axes or Figure that it is given, or else o
 returns it.
 """
 
+from sk_season.plot._adjustment import plot_adjustment, plot_reconciliation
 from sk_season.plot._diagnostics import plot_diagnostics
-from sk_season.plot._panels import (
+from sk_season.plot._diagnostics import untitled_diagnostics as untitled_diagnostics
+from sk_season.plot._seasons import plot_seasons
+from sk_season.plot._single import (
     plot_autocorrelations,
     plot_contributions,
     plot_spectrum,
     plot_subseries,
 )
-from sk_season.plot._reconciliation import plot_reconciliation
 
 __all__ = [
+    "plot_adjustment",
     "plot_autocorrelations",
     "plot_contributions",
     "plot_diagnostics",
     "plot_reconciliation",
+    "plot_seasons",
     "plot_spectrum",
     "plot_subseries",
 ]

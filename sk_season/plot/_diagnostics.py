@@ -1,23 +1,32 @@
 """All the evidence on one series, in one figure."""
 
+import textwrap
 from typing import Any
 
-from matplotlib.figure import FigureBase
+from matplotlib.figure import Figure, FigureBase
 
-import sk_season as ss
+from sk_season.panel import Panel
 from sk_season.plot import _panels
-from sk_season.plot._subject import Subject, read_subject
+from sk_season.plot._seasons import draw_profiles, verdict_title
+from sk_season.plot._style import MUTED, check_figure, finish, titled_figure
+from sk_season.plot._subject import Season, Subject, judge_subject
 
-FIGURE_SIZE = (11.0, 5.6)
-_VERDICT_WORDS = {"none": "not seasonal", "negative": "negative seasonality"}
+_WIDTH, _ROW_HEIGHT = 11.0, 2.8
 
 
 def plot_diagnostics(
-    y: Any, period: int | str | None = None, *, alpha: float = 0.01, fig: FigureBase | None = None
+    y: Any,
+    period: int | str | None = None,
+    *,
+    alpha: float = 0.01,
+    fig: FigureBase | None = None,
+    model: Any = None,
 ) -> FigureBase:
     """Draw a series, its seasons, autocorrelations, spectrum and the forest's contributions.
 
-    The title gives the verdict of `detect`.
+    The title gives the verdict of `detect`, and the panels are at the period that it reports.
+    Where the dates allow several seasons, as daily and hourly ones do, a further row has the
+    profile of each.
 
     Parameters
     ----------
@@ -30,11 +39,13 @@ def plot_diagnostics(
         The level of the verdict.
     fig : matplotlib Figure or SubFigure, optional
         An empty figure to draw on.
+    model : estimator, optional
+        As in `detect`.
 
     Returns
     -------
     Figure
-        With five Axes, in the order above.
+        With five Axes in the order above, and then any profiles.
 
     Examples
     --------
@@ -44,30 +55,42 @@ def plot_diagnostics(
     >>> plot_diagnostics(load_airline(), fig=Figure((11, 6), layout="constrained")).get_suptitle()
     'Number of airline passengers: seasonal (period 12, ...)'
     """
-    if not isinstance(fig, FigureBase | None):
-        raise TypeError(f"fig must be a matplotlib Figure or None; got {type(fig).__name__}.")
-    subject = read_subject(y, period)
-    # After a search, the p-value must allow for all the periods that were tried.
-    asked = "search" if subject.searched else None
-    result = ss.detect(subject.panel, asked, alpha, progress=False).iloc[0]
-    if fig is None:
-        import matplotlib.pyplot as plt
-
-        fig = plt.figure(figsize=FIGURE_SIZE, layout="constrained")
-    verdict = _VERDICT_WORDS.get(result["verdict"], result["verdict"])
-    pvalue = result["pvalue_negative" if result["verdict"] == "negative" else "pvalue"]
-    name = "Series" if result.name == 0 else result.name
-    title = f"{name}: {verdict} (period {subject.period}, p = {pvalue:.2g})"
-    fig.suptitle(title, x=0.01, ha="left", fontsize=13, fontweight="bold", parse_math=False)
-    draw_diagnostics(fig, subject)
+    check_figure(fig)
+    subject, result = judge_subject(y, period, alpha, model)
+    fig = titled_figure(fig, _size(subject), verdict_title(subject, result))
+    _draw(fig, subject)
     return fig
 
 
-def draw_diagnostics(fig: FigureBase, subject: Subject) -> None:
-    """The five panels, without a title."""
-    grid = fig.add_gridspec(2, 6, hspace=0.08, wspace=0.1)
+def untitled_diagnostics(panel: Panel, season: str, length: float, model: Any) -> Figure:
+    """For a series that has been judged, at one of the seasons that it was tested for."""
+    subject = Subject(panel, Season(season, length), model=model)
+    figure = Figure(_size(subject), layout="constrained")
+    _draw(figure, subject)
+    return figure
+
+
+def _n_rows(subject: Subject) -> int:
+    return 2 + (len(subject.seasons) > 1)
+
+
+def _size(subject: Subject) -> tuple[float, float]:
+    return _WIDTH, _ROW_HEIGHT * _n_rows(subject)
+
+
+def _draw(fig: FigureBase, subject: Subject) -> None:
+    grid = fig.add_gridspec(_n_rows(subject), 6, hspace=0.08, wspace=0.1)
     _panels.draw_series(fig.add_subplot(grid[0, :3]), subject)
     _panels.draw_subseries(fig.add_subplot(grid[0, 3:]), subject)
     _panels.draw_autocorrelations(fig.add_subplot(grid[1, :2]), subject)
     _panels.draw_spectrum(fig.add_subplot(grid[1, 2:4]), subject)
-    _panels.draw_contributions(fig.add_subplot(grid[1, 4:]), subject)
+    ax = fig.add_subplot(grid[1, 4:])
+    try:
+        _panels.draw_contributions(ax, subject)
+    except ValueError as error:
+        # A verdict can stand without the forest, as on two cycles, and the other panels with it.
+        reason = textwrap.fill(f"None at this period: {str(error).split(': ', 1)[-1]}", 40)
+        ax.text(0, 0.9, reason, color=MUTED, va="top", fontsize=9, parse_math=False)
+        finish(ax, "Contributions in the forest").set_axis_off()
+    if len(subject.seasons) > 1:
+        draw_profiles(fig, grid[2, :], subject)

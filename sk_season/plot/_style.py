@@ -1,21 +1,66 @@
 """One look for all figures, without touching matplotlib's global settings."""
 
+from typing import Any
+
+import pandas as pd
+from matplotlib import dates
 from matplotlib.axes import Axes
+from matplotlib.figure import FigureBase
 
 # Blue and orange stay distinct in the common forms of colour blindness.
 DATA, SEASONAL, MUTED = "#1f5f8b", "#d9661f", "#9aa5ae"
+# The letters of tick labels that fit under an inch of axis.
+_LETTERS_PER_INCH = 14
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
     """The caller's Axes, or that of a new figure."""
     if ax is None:
-        # Only here is pyplot needed, which opens a backend; the report does without.
+        # Only a new figure needs pyplot, which opens a backend; the report does without.
         import matplotlib.pyplot as plt
 
         return plt.subplots(figsize=(7, 3.4), layout="constrained")[1]
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be a matplotlib Axes or None; got {type(ax).__name__}.")
     return ax
+
+
+def check_figure(fig: Any) -> None:
+    if not isinstance(fig, FigureBase | None):
+        raise TypeError(f"fig must be a matplotlib Figure or None; got {type(fig).__name__}.")
+
+
+def titled_figure(fig: FigureBase | None, size: tuple[float, float], title: str) -> FigureBase:
+    """The caller's figure, or a new one of ``size``."""
+    if fig is None:
+        import matplotlib.pyplot as plt
+
+        fig = plt.figure(figsize=size, layout="constrained")
+    fig.suptitle(title, x=0.01, ha="left", fontsize=13, fontweight="bold", parse_math=False)
+    return fig
+
+
+def label_times(ax: Axes, times: Any) -> None:
+    """Label a date axis briefly, so that the labels never overlap."""
+    ax.margins(x=0.01)
+    if isinstance(times, pd.DatetimeIndex):
+        locator = dates.AutoDateLocator(minticks=3, maxticks=9)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+
+
+def label_places(ax: Axes, season: str, labels: list[str]) -> None:
+    """Mark a week of hours by its days, a year of days by its months, and as many as fit."""
+    word = {"week": 0, "month": 0}.get(season, -1)
+    names = [label.split()[word] for label in labels]
+    if season == "month":
+        names = [name for name, label in zip(names, labels, strict=True) if "last" not in label]
+    ticks = [place for place, name in enumerate(names) if not place or name != names[place - 1]]
+    inches = ax.bbox.width / ax.figure.dpi  # type: ignore[union-attr]
+    needed = len(ticks) * (max(map(len, names)) + 0.5) / (_LETTERS_PER_INCH * inches)
+    stride = next((one for one in (1, 2, 3, 4, 6, 12) if one >= needed), int(needed) + 1)
+    ax.set_xticks(ticks[::stride], [names[place] for place in ticks[::stride]])
+    ax.margins(x=0.01)
 
 
 def finish(ax: Axes, title: str, xlabel: str = "") -> Axes:

@@ -1,25 +1,45 @@
 """One series, prepared for drawing."""
 
-import calendar
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sk_season._typing import FloatArray
-from sk_season.detection import read_one_with_period
-from sk_season.panel import Block, Panel, split_into_blocks
+from sk_season.detection import Profile, season_places, survey
+from sk_season.panel import Block, Panel, fill_gaps, has_dates, local_times, on_schedule, read_one
+from sk_season.stats.seasons import bridged, trend
+
+# A mean of less than this share of a cycle would be that of its season, and no trend.
+_FEWEST_KNOWN = 0.6
+
+
+class Season(NamedTuple):
+    """A row of `find_seasons`, with its length in steps. Only one that was found has a profile."""
+
+    name: str
+    length: float
+    pvalue: float = np.nan
+    strength: float = np.nan
+    peak: str = ""
+    profile: Profile | None = None
+
+    @property
+    def unit(self) -> str:
+        """Such as "week", or "12.42 values"."""
+        return f"{round(self.length, 2):g} values" if self.name == "cycle" else self.name
 
 
 @dataclass(frozen=True)
 class Subject:
-    """A testable series: as given, and as the tests see it."""
+    """A series, the season to draw it at, and all the seasons that it was tested for."""
 
     panel: Panel
-    block: Block
-    times: Any  # a date or a position for each value
-    searched: bool  # whether a search gave the period
+    season: Season
+    seasons: tuple[Season, ...] = ()
+    model: Any = None
 
     @property
     def values(self) -> FloatArray:
@@ -29,60 +49,72 @@ class Subject:
     @property
     def period(self) -> int:
         """Values per cycle."""
-        return self.block.period
+        return round(self.season.length)
 
-    def seasons(self) -> tuple[np.ndarray, list[str]]:
-        """The season of each value, from 0, and the name of each season."""
-        period, step = self.period, self.panel.step_days[0]
-        seasons = (self.block.first_season[0] + np.arange(self.block.length)) % period
-        cycle = period * step
-        if 360 < cycle < 370 and period in (2, 4, 12):
-            prefix = {2: "H", 4: "Q"}.get(period)
-            numbered = [f"{prefix}{season + 1}" for season in range(period)]
-            return seasons, numbered if prefix else list(calendar.month_abbr[1:])
-        if isinstance(self.times, pd.DatetimeIndex) and 360 < cycle < 370 and period == 52:
-            # A year is a day longer than 52 weeks, so counted weeks would drift from the calendar.
-            return np.minimum((self.times.day_of_year - 1) // 7, 51).to_numpy(), _numbers(period)
-        if isinstance(self.times, pd.DatetimeIndex) and round(cycle, 2) in (1, 7):
-            # By the clock and not by count, which would slip an hour when summer time starts.
-            spelling = "%H:%M" if cycle < 2 else "%a" if step >= 1 else "%a %H:%M"
-            hours = (self.times.hour + self.times.minute / 60) * (step < 1)
-            places = (hours + 24 * self.times.day_of_week * (cycle > 2)).to_numpy()
-            # The dates of gaps are interpolated, and may fall on a weekend.
-            known = ~np.isnan(self.values)
-            distinct, firsts = np.unique(places[known], return_index=True)
-            if len(distinct) == period:
-                names = self.times[known][firsts].strftime(spelling).tolist()
-                return np.searchsorted(distinct, places).clip(max=period - 1), names
-        return seasons, _numbers(period)
+    @cached_property
+    def times(self) -> Any:
+        """A date or a position for each step."""
+        return times_of(self.panel)
+
+    @cached_property
+    def differences(self) -> FloatArray:
+        """In shape (1, n_steps - 1), with the gaps filled and without units."""
+        return Block.of(fill_gaps(self.values[None]), self.period).differences()
+
+    def trend(self, width: int) -> FloatArray:
+        """The centred moving average; NaN for half its width at each end, and around holes."""
+        values = bridged(self.values[None], longest=max(self.period // 4, 2))
+        sums, shares = trend(np.vstack([np.nan_to_num(values), ~np.isnan(values)]), width)
+        smooth = sums / np.where(shares > _FEWEST_KNOWN, shares, np.nan)
+        smooth[: width // 2] = smooth[len(smooth) - width // 2 :] = np.nan
+        return smooth
+
+    def places(self, season: Season) -> Any:
+        """The cycle and the place of each step, and the label of each place."""
+        return season_places(self.panel, 0, season.name, season.length)
+
+    def at(self, period: int) -> "Subject":
+        """The same series at the season that has this period, or nearly, if it was tested."""
+        near = (one for one in self.seasons if abs(one.length - period) < 0.5 + period / 50)
+        return replace(self, season=next(near, self.season))
 
 
-def _numbers(period: int) -> list[str]:
-    return [str(season + 1) for season in range(period)]
+def times_of(panel: Panel) -> Any:
+    """The local date of each step of the first series, gaps included, or else its position."""
+    if has_dates(panel)[0]:
+        return pd.DatetimeIndex(local_times(panel, 0))
+    return np.arange(panel.lengths[0])
+
+
+def judge_subject(
+    y: Any, period: int | str | None, alpha: float = 0.01, model: Any = None
+) -> tuple[Subject, pd.Series]:
+    """One series at the period that `detect` reports, and that row. Raise if there is none."""
+    panel = read_one(y)
+    verdicts, table = survey(panel, period, alpha, progress=False, model=model)
+    result = verdicts.iloc[0]
+    if result["verdict"] == "untestable" or pd.isna(result["period"]):
+        advice = "" if result["verdict"] == "untestable" else ". Pass period= to look at one"
+        raise ValueError(
+            f"Series {panel.ids.tolist()[0]!r} cannot be drawn: {result['note']}{advice}."
+        )
+    seasons = tuple(
+        Season(
+            row.Index[-1],
+            row.period,
+            row.pvalue,
+            row.strength,
+            row.peak,
+            row.profile if row.verdict == result["verdict"] == "seasonal" else None,
+        )
+        for row in table.itertuples()
+        if row.verdict != "untestable"
+    )
+    subject = Subject(on_schedule(panel)[0], seasons[0], seasons, model)
+    return subject.at(result["period"]), result
 
 
 def read_subject(y: Any, period: int | str | None) -> Subject:
-    """Read one series, or raise with the reason why it cannot be tested."""
-    panel, searched, reason = read_one_with_period(y, period)
-    reasons = np.array([reason], dtype=object)
-    if not panel.periods[0] and not reasons[0]:
-        reasons[0] = "no period found. Pass period= to look at one"
-    blocks = [block for _, block in split_into_blocks(panel, reasons)] if panel.periods[0] else []
-    if not blocks:
-        raise ValueError(f"Series {panel.ids.tolist()[0]!r} cannot be drawn: {reasons[0]}.")
-    return Subject(panel, blocks[0], _times(y, panel), searched)
-
-
-def _times(y: Any, panel: Panel) -> Any:
-    """Dates for all steps of the series, its gaps included."""
-    values, start = panel[0], panel.starts[0]
-    steps = np.arange(len(values))
-    if pd.isna(start):
-        return steps
-    known = ~np.isnan(values)
-    index = y.dropna().index if isinstance(y, pd.Series | pd.DataFrame) else None
-    index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-    if not isinstance(index, pd.DatetimeIndex) or len(index) != known.sum():
-        return start + pd.to_timedelta(steps * panel.step_days[0], unit="D")
-    ticks = index.sort_values().tz_localize(None).as_unit("s").asi8
-    return pd.DatetimeIndex(np.interp(steps, steps[known], ticks).astype(np.int64).view("M8[s]"))
+    """One series at the period given, of its dates, or from a search."""
+    subject, _ = judge_subject(y, period)
+    return subject.at(subject.panel.periods[0]) if period is None else subject

@@ -1,8 +1,8 @@
 """Results as text, alike in the terminal and in the page."""
 
-import pandas as pd
+from collections.abc import Hashable
 
-from sk_season._messages import counted
+import pandas as pd
 
 VERDICTS = ("seasonal", "negative", "none", "untestable")
 VERDICT_COLUMNS = ["period", "n_obs", "verdict", "probability", "pvalue", "pvalue_negative", "note"]
@@ -13,26 +13,40 @@ def is_number_column(column: pd.Series) -> bool:
     return column.dtype.kind in "iuf"
 
 
+def format_pvalue(pvalue: float) -> str:
+    return f"{pvalue:.0e}" if 0 < pvalue < 0.001 else f"{pvalue:.3f}"
+
+
+def format_size(size: float, sign: str = "") -> str:
+    """An amount in a series' own units, to at least three digits."""
+    return f"{size:{sign},.0f}" if 100 <= abs(size) < 1e15 else f"{size:{sign}.3g}"
+
+
+def format_name(name: Hashable) -> str:
+    """The id of a series. That of several levels reads as a path."""
+    return " / ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+
+
 def format_column(column: pd.Series) -> list[str]:
     """Each entry with as many digits as a reader needs; a missing one is blank."""
-    name = str(column.name)
+    name, is_flag = str(column.name), column.dtype.kind == "b"
 
     def format_cell(value: object) -> str:
         if pd.isna(value) or (name == "period" and value == 0):
             return ""
-        if column.dtype.kind == "b":
+        if is_flag:
             return "yes" if value else "no"
         if not isinstance(value, float):
             return str(value)
         if name == "change":
             return f"{value:.2%}"
-        return f"{value:.0e}" if "pvalue" in name and 0 < value < 0.001 else f"{value:.3f}"
+        return format_pvalue(value) if "pvalue" in name else f"{value:.3f}"
 
     return [format_cell(value) for value in column.tolist()]
 
 
 def summarise_verdicts(
-    results: pd.DataFrame, alpha: float, correction: str | None, last_years: int | None
+    results: pd.DataFrame, alpha: float, correction: str | None, last_years: float | None
 ) -> str:
     """One line that counts the verdicts and says how they were reached."""
     counts = results["verdict"].value_counts()
@@ -44,5 +58,5 @@ def summarise_verdicts(
     )
     settings = [f"alpha {alpha:g}"]
     settings += [f"{correction} correction"] if correction else []
-    settings += [f"last {counted(last_years, 'year')}"] if last_years else []
+    settings += [f"last {last_years:g} year{'s' * (last_years != 1)}"] if last_years else []
     return f"{len(results):,} series: {listed} ({', '.join(settings)})."

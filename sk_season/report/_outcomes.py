@@ -1,0 +1,75 @@
+"""How an adjustment turned out, in a word and in a sentence."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sk_season._messages import counted
+from sk_season.report._cells import format_pvalue
+from sk_season.report._page import Status
+from sk_season.report._seasons import Season
+from sk_season.report._sentences import listed, patterns
+
+# In the order in which they need attention.
+LEGEND = (
+    Status("still seasonal", "hot", "the result fails the test"),
+    Status("untestable", "unknown", "the result could not be tested, and the row says why"),
+    Status("to check", "warm", "the result passes the test, but the row names a doubt"),
+    Status("adequate", "good", "no season is left"),
+    Status("unchanged", "calm", "it was not seasonal to begin with"),
+)
+
+
+class Outcome(NamedTuple):
+    status: str
+    sentence: str
+    #: How grave the gravest doubt is, from 0 for none.
+    doubt: int = 0
+
+
+def outcome_of(report: Mapping[Any, Any], before: Sequence[Season], after: Any) -> Outcome:
+    """From a row of ``report_`` with the result's ``pvalue``, and `detect`'s row for the result."""
+    if not report["adequate"] and np.isnan(report["pvalue"]):
+        return Outcome("untestable", f"Could not be tested: {report['note']}.")
+    evidence = "" if np.isnan(report["pvalue"]) else f" (p = {format_pvalue(report['pvalue'])})"
+    if not report["adequate"]:
+        left = f" by {report['remaining']}" if report.get("remaining") else ""
+        why = f": {report['note']}" if report["note"] else ""
+        return Outcome("still seasonal", f"The result is still seasonal{left}{evidence}{why}.")
+    if report.get("adjusted", True):
+        had = f"It had {patterns(before)}, and no" if patterns(before) else "No"
+        status, sentence = "adequate", f"{had} season is left{evidence}"
+    else:
+        status, sentence = "unchanged", f"It is not seasonal, so it was left as it is{evidence}"
+    doubts = _doubts(report, after)
+    if named := list(filter(None, doubts)):
+        gravest = len(doubts) - doubts.index(named[0])
+        return Outcome("to check", f"{sentence}; but {listed(named)}.", gravest)
+    return Outcome(status, f"{sentence}.")
+
+
+def _doubts(report: Mapping[Any, Any], after: Any) -> list[str]:
+    """From the gravest down, with "" for each that does not apply."""
+    pvalue, negative = map(format_pvalue, (after.pvalue, after.pvalue_negative))
+    left = report.get("calendar_left")
+    return [
+        f"the tests below find a season (p = {pvalue})" if after.verdict == "seasonal" else "",
+        f"calendar effects are left ({left})" if left else "",
+        "the season is hard to tell from noise (M7 above 1)" if report.get("m7", 0) > 1 else "",
+        "X-11 rates its own quality as poor (Q above 1)" if report.get("q", 0) > 1 else "",
+        f"it looks over-adjusted (p = {negative})" if after.verdict == "negative" else "",
+    ]
+
+
+def summarise_outcomes(statuses: Sequence[str], noun: str, alpha: float) -> str:
+    """It counts as adequate all that ``report_`` does."""
+    counts = Counter(statuses)
+    failures = {name: counts.pop(name, 0) for name in ("still seasonal", "untestable")}
+    parts = [f"{count:,} {name}" for name, count in failures.items() if count]
+    parts.append(f"{counts.total():,} adequate")
+    kinds = [f"{counts[name]:,} {name}" for name in ("to check", "unchanged") if counts[name]]
+    parts += [f"of which {listed(kinds)}"] if kinds else []
+    total = f"{len(statuses):,} series" if noun == "series" else counted(len(statuses), noun)
+    return f"{total}: {', '.join(parts)} (alpha {alpha:g})."

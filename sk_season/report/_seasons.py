@@ -1,0 +1,136 @@
+"""What the page shows of each season of each series."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sk_season._typing import FloatArray
+from sk_season.detection import Profile, Survey, season_places
+from sk_season.panel import Panel, fill_gaps, rows_of, same_dates
+from sk_season.report._cells import format_pvalue, format_size
+from sk_season.report._lines import Numbering
+from sk_season.report._packing import pack
+from sk_season.stats.seasons import bin_means, trend
+from sk_season.stats.spectra import lag_window_spectrum
+
+# A spectrum shows six seasonal frequencies, which is all that monthly data have.
+_HIGHEST_CYCLE = 6.5
+POINTS_PER_CYCLE = 24
+# The spectrum of a series in which no period was found is drawn as if it had this one.
+STAND_IN_PERIOD = 12
+_FEWEST_VALUES = 4
+
+
+class Season(NamedTuple):
+    """One season of one series. What only a season that was found has is "" for the others."""
+
+    name: str
+    period: float | None
+    verdict: str
+    pvalue: str
+    strength: str
+    amplitude: str
+    peak: str
+    trough: str
+    note: str
+    #: The number of the profile's labels in the page, and its packed effects.
+    labels: int | None
+    profile: str
+    #: The standard deviation around the trend, against which a profile of chance is drawn.
+    spread: float
+    spectrum: str
+
+
+def as_found(survey: Survey) -> pd.DataFrame:
+    """The survey's seasons, of which none contradicts the verdict on its series.
+
+    A season that passes alone may not pass once its series' seasons share the level, or after a
+    correction for the number of series. Its verdict is then "none".
+    """
+    seasons = survey.seasons.assign(season=survey.seasons.index.get_level_values(-1))
+    seasons = seasons.reset_index(drop=True)
+    overall = survey.verdicts["verdict"].to_numpy()[seasons["row"]]
+    own = seasons["verdict"].to_numpy()
+    stands = (own == overall) | (own == "untestable")
+    return seasons.assign(verdict=np.where(stands, own, "none"))
+
+
+def describe_seasons(panel: Panel, seasons: pd.DataFrame, labels: Numbering) -> list[list[Season]]:
+    """For the series as they were tested, and their table from `as_found`."""
+    described: list[list[Season]] = [[] for _ in range(len(panel))]
+    drawn = _draw(panel, seasons, labels)
+    for number, one in enumerate(seasons.itertuples()):
+        is_found = one.verdict == "seasonal" and one.profile is not None
+        sizes = (f"{one.strength:.2f}", format_size(one.amplitude), one.peak, one.trough)
+        strength, amplitude, peak, trough = sizes if is_found else ("", "", "", "")
+        described[one.row].append(
+            Season(
+                one.season,
+                None if np.isnan(one.period) else round(one.period, 2),
+                one.verdict,
+                "" if np.isnan(one.pvalue) else format_pvalue(one.pvalue),
+                strength,
+                amplitude,
+                peak,
+                trough,
+                one.note if one.verdict == "untestable" else "",
+                *drawn.get(number, (None, "", 0.0, "")),
+            )
+        )
+    return described
+
+
+_Drawn = tuple[int | None, str, float, str]
+
+
+def _draw(panel: Panel, seasons: pd.DataFrame, labels: Numbering) -> dict[int, _Drawn]:
+    """The last four fields of `Season`, by the row of ``seasons``."""
+    groups = np.empty(len(panel), dtype=np.int64)
+    for number, rows in enumerate(same_dates(panel)):
+        groups[rows] = number
+    rows = seasons["row"].to_numpy()
+    is_found = (seasons["verdict"] == "seasonal").to_numpy()
+    profiles = np.where(is_found, seasons["profile"].to_numpy(), None)
+    tested = seasons.assign(group=groups[rows], period=seasons["period"].fillna(0))[
+        (seasons["verdict"] != "untestable") & (panel.lengths[rows] >= _FEWEST_VALUES)
+    ]
+    drawn: dict[int, _Drawn] = {}
+    for (_, name, period), alike in tested.groupby(["group", "season", "period"]).indices.items():
+        numbers = tested.index.to_numpy()[alike]
+        values = rows_of(panel, rows[numbers])
+        scales = np.nanmax(abs(values), axis=1, keepdims=True)
+        filled = fill_gaps(values / scales)
+        spectra = 20 * np.log10(scales) + lag_window_spectrum(
+            np.diff(filled), period or STAND_IN_PERIOD, _HIGHEST_CYCLE, POINTS_PER_CYCLE
+        )
+        shown: list[tuple[int | None, str, float]] = [(None, "", 0.0)] * len(numbers)
+        if period:
+            rest, own = values / scales - trend(filled, round(period)), profiles[numbers]
+            if (lacking := pd.isna(own)).any():
+                places = season_places(panel, rows[numbers[0]], name, period)
+                # What a season that was not found looks like: the plain mean at each place.
+                means = bin_means(rest[lacking], places.places, len(places.labels))
+                means = (means - np.nanmean(means, axis=1, keepdims=True)) * scales[lacking]
+                for position, effects in zip(np.flatnonzero(lacking), means, strict=True):
+                    own[position] = Profile(places.labels, effects)
+            spreads = np.nanstd(rest, axis=1) * scales[:, 0]
+            shown = _pack_profiles(own.tolist(), spreads, labels)
+        for number, profile, spectrum in zip(
+            numbers.tolist(), shown, pack(spectra, 1), strict=True
+        ):
+            drawn[number] = (*profile, spectrum)
+    return drawn
+
+
+def _pack_profiles(
+    profiles: list[Profile], spreads: FloatArray, labels: Numbering
+) -> list[tuple[int | None, str, float]]:
+    packed: list[tuple[int | None, str, float]] = [(None, "", 0.0)] * len(profiles)
+    numbers = np.array([labels[tuple(profile.labels)] for profile in profiles])
+    for number in np.unique(numbers).tolist():
+        rows = np.flatnonzero(numbers == number).tolist()
+        texts = pack(np.array([profiles[row].effects for row in rows]), 2)
+        for row, text in zip(rows, texts, strict=True):
+            packed[row] = number, text, float(f"{spreads[row]:.3g}")
+    return packed
