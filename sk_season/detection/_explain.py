@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sk_season.detection._one_series import read_one_with_period
-from sk_season.forest import contributions, period_of, resolve_model
-from sk_season.panel import read_one
+from sk_season.detection._one_series import as_asked
+from sk_season.forest import contributions, resolve_model
 from sk_season.transformers import READABLE_NAMES
 
 _WORDS = {"stat": "statistic", "pvalue": "p-value", "f": "F", "m7": "M7"}
@@ -28,8 +27,7 @@ def explain(y: Any, period: int | str | None = None, *, model: Any = None) -> pd
     y : Series or array of shape (n_time,)
         One series.
     period : int or "search", optional
-        As in `detect`, but one period is explained: where dates allow several seasons, it is their
-        usual one unless you name another.
+        As in `detect`. Of several seasons, the one whose period `detect` reports is explained.
     model : classifier, optional
         As in `detect`. It must be a pipeline that begins with sk-season's transformers.
 
@@ -48,16 +46,17 @@ def explain(y: Any, period: int | str | None = None, *, model: Any = None) -> pd
     1.0
     """
     model = resolve_model(model)
-    if period is None and period_of(model) and not read_one(y).periods[0]:
-        period = period_of(model)
-    panel, _, reason = read_one_with_period(y, period)
-    if panel.periods[0]:
-        names, values, baseline, changes, reason = contributions(model, panel)
-    elif not reason:
-        raise ValueError("No period was found in the series. Pass period= to explain one.")
-    if reason:
+    panel, judged = as_asked(y, period, model)
+    if reason := judged.reasons[0]:
         raise ValueError(f"The series cannot be tested, so there is nothing to explain: {reason}.")
+    if not judged.periods[0]:
+        raise ValueError("No period was found in the series. Pass period= to explain one.")
+    if panel is None:
+        raise ValueError(
+            f"The model was not asked, so there is nothing to explain: {judged.notes[0]}."
+        )
 
+    names, values, baseline, changes = contributions(model, panel)
     order = np.argsort(-abs(changes), kind="stable")
     return pd.DataFrame(
         {

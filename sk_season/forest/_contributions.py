@@ -8,7 +8,6 @@ from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 
 from sk_season._typing import FloatArray
 from sk_season.forest._anatomy import Parts, parts_of
-from sk_season.forest._assess import assess
 from sk_season.forest._calibrated import CalibratedModel
 from sk_season.forest._classifiers import StoredForest
 from sk_season.forest._intake import classify_features
@@ -24,17 +23,16 @@ _N_TYPICAL = 100
 
 
 class Contributions(NamedTuple):
-    """``baseline`` and ``changes`` add up to the probability, unless there is a ``reason``."""
+    """``baseline`` and ``changes`` add up to the probability."""
 
     names: NDArray[Any]
     values: NDArray[Any]
     baseline: float
     changes: FloatArray
-    reason: str
 
 
 def contributions(model: Any, panel: Panel) -> Contributions:
-    """What each feature adds to the probability of the one series. ``model`` is resolved."""
+    """What each feature adds to the probability of one testable series, for a resolved model."""
     is_own = isinstance(model, CalibratedModel)
     if (parts := parts_of(model.estimator if is_own else model)) is None:
         raise TypeError(
@@ -43,15 +41,13 @@ def contributions(model: Any, panel: Panel) -> Contributions:
         )
     names = np.asarray(parts.features.get_feature_names_out())
     (values,), _ = compute_columns(parts.transformers, panel)
-    if reason := assess(model, panel).reasons[0]:
-        return Contributions(names, values, np.nan, np.full(len(names), np.nan), reason)
     none = model._roles.none if is_own else model.classes_.tolist().index("none")
     if (trees := _trees_of(parts.classifier)) is None:
         baseline, changes = _shapley_values(parts, values, _typical_features(parts, panel))
     else:
         values = values.astype(np.float32)
         baseline, changes = trees.contributions(values)
-    return Contributions(names, values, 1 - baseline[none], -changes[:, none], "")
+    return Contributions(names, values, 1 - baseline[none], -changes[:, none])
 
 
 def _trees_of(classifier: Any) -> Trees | None:

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import sk_season as ss
@@ -41,3 +42,18 @@ def test_an_undated_series_is_explained_at_the_period_found(reference_series):
 def test_what_cannot_be_explained_says_why(y, period, message):
     with pytest.raises(ValueError, match=message):
         ss.explain(y, period)
+
+
+def test_what_detect_mends_or_averages_is_explained_as_detect_saw_it():
+    rng = np.random.default_rng(0)
+    months = pd.Series(rng.normal(size=144), pd.date_range("2005", periods=144, freq="MS"))
+    days = pd.Series(rng.normal(size=1500), pd.date_range("2019", periods=1500))
+    yearly = days + 0.3 * np.sin(2 * np.pi * days.index.day_of_year / 365)
+    for y in (months.where(rng.random(144) > 0.3), days, yearly):
+        probability = ss.detect(y)["probability"].item()
+        assert ss.explain(y)["contribution"].sum() == pytest.approx(probability)
+
+
+def test_a_series_that_the_forest_is_not_asked_about_says_so():
+    with pytest.raises(ValueError, match=r"not asked.*under three cycles"):
+        ss.explain(np.random.default_rng(0).normal(size=30), 12)
