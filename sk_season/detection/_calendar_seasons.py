@@ -77,7 +77,5 @@ def _none_if_flat(answers: Answers, view: View) -> Answers:
     spread = np.fmax.reduce(steps, axis=1, initial=-np.inf)
     spread -= np.fmin.reduce(steps, axis=1, initial=np.inf)
     is_flat = (answers.reasons == "") & (abs(spread) < _ROUNDING) | (answers.reasons == "constant")
-    answers.probability[is_flat], answers.reasons[is_flat] = 0, ""
-    answers.panels[is_flat] = None
-    answers.pvalue[is_flat] = answers.pvalue_negative[is_flat] = 1
+    answers.rule_out(is_flat)
     return answers

@@ -10,7 +10,7 @@ from sk_season.detection._calendar_seasons import ask_calendar
 from sk_season.detection._dates import CYCLE, MONTH, SEASONS, SUB_MONTHLY
 from sk_season.detection._given import misfit_notes, season_columns, without_closed_steps
 from sk_season.detection._notes import Texts, count_notes, joined
-from sk_season.detection._one_period import Answers, Tester
+from sk_season.detection._one_period import SMALLEST_PVALUE, Answers, Tester
 from sk_season.detection._periods import ALPHA, search
 from sk_season.forest import period_of
 from sk_season.panel import (
@@ -135,7 +135,8 @@ def _ask_search(findings: Findings, tester: Tester, rows: IntArray) -> None:
     alone = ~found | (is_enough & ~(answers.pvalue <= tester.alpha))
     answers.put(alone, Answers.empty(int(alone.sum()))._replace(reasons=result.reasons[alone]))
     # The model's p-value does not allow for the many periods that a search has tried.
-    np.fmax(answers.pvalue, result.pvalues, out=answers.pvalue, where=answers.reasons == "")
+    searched = np.maximum(result.pvalues, SMALLEST_PVALUE)
+    np.fmax(answers.pvalue, searched, out=answers.pvalue, where=answers.reasons == "")
     how = np.where(periods > 0, "period found by search", "no period found").astype(object)
     for row in np.flatnonzero(result.is_fractional):
         how[row] = f"cycle of {result.cycles[row][0]:.2f} steps found by search"
@@ -143,5 +144,5 @@ def _ask_search(findings: Findings, tester: Tester, rows: IntArray) -> None:
     findings.answers.put((rows, CYCLE), answers._replace(notes=joined(how, answers.notes)))
     further = rows, slice(CYCLE + 1, None)
     findings.answers.pvalue[further] = np.where(
-        findings.asked[further], result.pvalues[:, None], np.nan
+        findings.asked[further], searched[:, None], np.nan
     )

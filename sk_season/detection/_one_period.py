@@ -33,7 +33,7 @@ THIN = "under three cycles, so the evidence is thin"
 _MOST_GAPS = 2 / 3
 _TOO_SPARSE = "more than two thirds gaps: average it over longer steps, or cut it to a fuller span"
 _FEWEST_VALUES = 6
-_SMALLEST_PVALUE = 1e-12
+SMALLEST_PVALUE = 1e-12
 # Closures are only looked at twice where the first p-value is below this.
 _DOUBT = 0.25
 
@@ -62,6 +62,11 @@ class Answers(NamedTuple):
     def put(self, key: Any, answers: "Answers") -> None:
         for column, part in zip(self, answers, strict=True):
             column[key] = part
+
+    def rule_out(self, rows: BoolArray) -> None:
+        """Answer "none" where nothing but rounding is left of a series that does vary."""
+        self.probability[rows], self.reasons[rows], self.panels[rows] = 0, "", None
+        self.pvalue[rows] = self.pvalue_negative[rows] = 1
 
 
 class View(NamedTuple):
@@ -127,6 +132,7 @@ class Tester:
         for (result, rows, _), answers in zip(
             again, self._of_open_views([view for *_, view in again]), strict=True
         ):
+            answers.rule_out(answers.reasons == "constant")
             larger = answers.pvalue > result.pvalue[rows]
             answers.pvalue_negative[:] = result.pvalue_negative[rows]
             result.put(rows[larger], answers.take(larger))
@@ -227,5 +233,5 @@ def _of_two_cycles(values: FloatArray, period: int) -> Answers:
     answers.reasons[is_constant(highest, lowest)] = "constant"
     if (usable := answers.reasons == "").any():
         pvalues = two_cycle_pvalues(values[usable], period)
-        answers.pvalue[usable], answers.notes[usable] = np.maximum(pvalues, _SMALLEST_PVALUE), THIN
+        answers.pvalue[usable], answers.notes[usable] = np.maximum(pvalues, SMALLEST_PVALUE), THIN
     return answers
