@@ -2,46 +2,82 @@
 
 from argparse import Namespace
 
+import numpy as np
+import pandas as pd
+
 import sk_season as ss
 from sk_season.cli._finish import Outcome, finish
 from sk_season.cli._input import read_input
-from sk_season.cli._output import serialise
-from sk_season.cli._progress import progress_bar
+from sk_season.cli._output import check_target, serialise
 from sk_season.cli._wording import in_command_terms
-from sk_season.report._cells import VERDICT_COLUMNS, summarise_verdicts
+from sk_season.detection import Survey, survey
+from sk_season.report import summarise_verdicts, survey_page
 
 
 def detect(arguments: Namespace) -> Outcome:
-    """A verdict for each series, and on request the report."""
-    frame, notes = read_input(arguments)
-    results = ss.detect(
-        frame,
-        period=arguments.period,
-        alpha=arguments.alpha,
-        correction=arguments.correction,
-        n_jobs=arguments.jobs,
-        last_years=arguments.last_years,
-        tests=arguments.tests,
-        progress="auto" if arguments.progress is None else arguments.progress,
-    ).rename_axis("series")
+    """A verdict for each series, and on request the table of seasons and the report."""
+    _check_seasons_file(arguments)
+    options = {
+        "period": arguments.period,
+        "alpha": arguments.alpha,
+        "correction": arguments.correction,
+        "n_jobs": arguments.jobs,
+        "last_years": arguments.last_years,
+        "progress": "auto" if arguments.progress is None else arguments.progress,
+        "model": ss.load_model(arguments.model) if arguments.model else None,
+    }
+    data, notes = read_input(arguments)
+    files = {}
+    if arguments.report:
+        surveyed, files[arguments.report] = survey_page(
+            data,
+            source=arguments.file.name,
+            notes=[in_command_terms(note) for note in notes],
+            figures=arguments.figures,
+            tests=arguments.tests,
+            **options,
+        )
+    else:
+        surveyed = survey(data, tests=arguments.tests, profiles=False, **options)
+    results = surveyed.verdicts.rename_axis("series")
+    if arguments.output:
+        files[arguments.output] = serialise(results, arguments.output)
+    if arguments.seasons:
+        # A survey's seasons are not corrected for their number.
+        seasons = ss.find_seasons(data, **options) if arguments.correction else surveyed.seasons
+        seasons = seasons.drop(columns=["row", "profile"], errors="ignore")
+        table = seasons.rename_axis(["series", "season"]).reset_index("season")
+        files[arguments.seasons] = serialise(table, arguments.seasons)
     summary = summarise_verdicts(
         results, arguments.alpha, arguments.correction, arguments.last_years
     )
-    files = {}
-    if arguments.output:
-        files[arguments.output] = serialise(results, arguments.output)
-    if arguments.report:
-        from sk_season.report._page import render_report
+    shown = _on_screen(surveyed, with_tests=not arguments.output)
+    reading = data.attrs["reading"] if isinstance(data, pd.DataFrame) else ""
+    return finish(shown, summary, files, reading), notes
 
-        files[arguments.report] = render_report(
-            frame,
-            results,
-            source=arguments.file.name,
-            summary=summary,
-            notes=[in_command_terms(note) for note in notes],
-            alpha=arguments.alpha,
-            n_figures=arguments.figures,
-            track=lambda names: progress_bar("Drawing", arguments.progress, iterable=names),
-        )
-    shown = results[VERDICT_COLUMNS] if arguments.output else results
-    return finish(shown, summary, files), notes
+
+def _check_seasons_file(arguments: Namespace) -> None:
+    inputs = [arguments.file, arguments.model]
+    check_target("--seasons", arguments.seasons, (".csv", ".json"), inputs)
+    seasons, output = arguments.seasons, arguments.output
+    if seasons and output and seasons.resolve() == output.resolve():
+        raise ValueError("--seasons and --output name the same file. Choose another name.")
+
+
+def _on_screen(surveyed: Survey, with_tests: bool) -> pd.DataFrame:
+    """The verdicts with the seasons behind them. The probability is left to the file."""
+    verdicts, seasons = surveyed
+    is_seasonal = (verdicts["verdict"] == "seasonal").to_numpy()
+    found = seasons[(seasons["verdict"] == "seasonal") & is_seasonal[seasons["row"]]]
+    described = np.full(len(verdicts), "", dtype=object)
+    for one, name in zip(found.itertuples(), found.index.get_level_values(-1), strict=True):
+        size = np.format_float_positional(one.amplitude, 3, fractional=False, trim="-")
+        text = f"{name} ({one.strength:.2f}, {size}, {one.peak})"
+        described[one.row] += f", {text}" if described[one.row] else text
+    shown = verdicts[["period", "n_obs", "verdict", "pvalue", "pvalue_negative"]].copy()
+    shown["seasons (strength, amplitude, peak)"] = described
+    shown["note"] = verdicts["note"].str.replace(r"^seasons?: [^;]*(; )?", "", regex=True)
+    if with_tests:
+        tests = verdicts.columns[verdicts.columns.get_loc("note") + 1 :]
+        shown[tests] = verdicts[tests].to_numpy()
+    return shown.rename_axis("series")

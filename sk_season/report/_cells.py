@@ -5,7 +5,6 @@ from collections.abc import Hashable
 import pandas as pd
 
 VERDICTS = ("seasonal", "negative", "none", "untestable")
-VERDICT_COLUMNS = ["period", "n_obs", "verdict", "probability", "pvalue", "pvalue_negative", "note"]
 
 
 def is_number_column(column: pd.Series) -> bool:

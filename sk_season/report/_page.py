@@ -155,11 +155,3 @@ def number_column(heading: str, numbers: Any, spelling: str, kind: str = "number
     """Blank where a number is missing."""
     values = np.asarray(numbers, dtype=float).tolist()
     return Column(heading, kind, ["" if np.isnan(one) else format(one, spelling) for one in values])
-
-
-def render_report(frame: pd.DataFrame, results: pd.DataFrame, **given: Any) -> str:
-    """The call that the command ``detect`` makes."""
-    from sk_season.report import survey_page
-
-    options = {name: given[name] for name in ("source", "notes", "alpha")}
-    return survey_page(frame, figures=given["n_figures"], **options)[1]

@@ -8,16 +8,23 @@ from sk_season.cli._options.numbers import at_least, number
 
 
 def add_detect(add: Callable[..., Any]) -> None:
+    add(
+        "--seasons",
+        type=Path,
+        metavar="FILE",
+        help="write a row for each season of each series to a .csv or .json",
+    )
     add("--report", type=Path, metavar="FILE", help="write a self-contained .html page")
     add(
         "--figures",
         type=at_least(0),
-        default=12,
+        default=3,
         metavar="N",
-        help="how many series the report draws (default: 12)",
+        help="how many series also get the picture of plot_diagnostics (default: 3)",
     )
     add("--correction", choices=["fdr_bh", "holm"], help="allow for testing many series")
     add("--last-years", type=at_least(1), metavar="N", help="judge only the last N years")
+    add("--model", type=Path, metavar="FILE", help="judge with a calibrated model that was saved")
     add("--tests", action="store_true", help="add the columns of the classical tests")
     add(
         "--jobs",
