@@ -53,6 +53,7 @@ def fit_by_calendar(
 
     ``times`` are local dates, and ``seasons`` are among ``"day"``, ``"week"``, ``"month"`` and
     ``"year"``. Or ``times`` are step numbers, and ``seasons`` are the lengths of cycles in steps.
+    A season that falls between two steps, or that the data do not go through, gets no effect.
     """
     seasons = tuple(dict.fromkeys(seasons))
     _check(times, seasons, holidays)

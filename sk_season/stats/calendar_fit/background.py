@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import next_fast_len, rfft
 from scipy.linalg.lapack import dpttrf, dpttrs
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
-from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season._typing import FloatArray, IntArray
+from sk_season.stats.calendar_fit.robust import BULK, Peers, robust_spread
 
 # In standard errors. Normal noise passes them once in 400 and once in 2,000 steps.
 OUTLIER_LIMIT = 3.5
@@ -26,49 +27,11 @@ PEER_LIMIT = 4.5
 SMALLEST_NOISE = 1e-6
 _MEMORIES = 1 - np.geomspace(0.004, 0.99, 40)
 _FIRST = ((0, 0), (1, 0))
-_NORMAL_80 = 1.2816  # four fifths of normal values lie within it
-
-
-def row_quantile(values: FloatArray, counts: IntArray, share: FloatArray | float) -> FloatArray:
-    """The lower quantile along the last axis, of ``counts`` numbers among NaN."""
-    rank = (np.maximum(counts - 1, 0) * share).astype(np.int64)
-    return np.take_along_axis(np.sort(values, axis=-1), rank[..., None], axis=-1)
 
 
 def _excess(sizes: FloatArray, limits: FloatArray) -> FloatArray:
     """The variance that a shock of each size gets beyond the ordinary."""
     return np.maximum(sizes**2 - limits**2, 0)
-
-
-class Peers:
-    """Observations that share a place in the calendar, as numbered by ``labels``; -1 is none.
-
-    What happens at one place in most cycles is season, however large. ``reach`` allows for its
-    falling so many steps to either side.
-    """
-
-    def __init__(self, labels: IntArray, reach: int = 0) -> None:
-        self.reach = reach
-        self.members = np.flatnonzero(labels >= 0)
-        _, self.group, sizes = np.unique(
-            labels[self.members], return_inverse=True, return_counts=True
-        )
-        order = np.argsort(self.group, kind="stable")
-        self.rank = np.empty_like(order)
-        self.rank[order] = np.arange(len(order)) - np.repeat(sizes.cumsum() - sizes, sizes)
-        self.shape = (len(sizes), sizes.max(initial=1))
-
-    def typical(self, sizes: FloatArray, observed: BoolArray) -> FloatArray:
-        """The median size among each observation's peers; 0 where it is alone."""
-        if self.reach:
-            sizes = maximum_filter1d(sizes, 2 * self.reach + 1, axis=1)
-        table = np.full((len(sizes), *self.shape), np.nan)
-        table[:, self.group, self.rank] = np.where(observed, sizes, np.nan)[:, self.members]
-        counts = np.count_nonzero(~np.isnan(table), axis=2)
-        medians = np.where(counts > 1, row_quantile(table, counts, 0.5)[..., 0], 0)
-        typical = np.zeros_like(sizes)
-        typical[:, self.members] = medians[:, self.group]
-        return typical
 
 
 @dataclass(frozen=True)
@@ -102,7 +65,7 @@ class Background:
         self._stride = np.maximum(strides.sum(axis=1) / self._n_pairs, 1)[:, None]
         # Where most values repeat, as zeros do, the scale is that of the other changes.
         moving = np.count_nonzero(self._changes(values), axis=1) / self._n_pairs
-        self._bulk = 1 - 0.2 * moving
+        self._bulk = 1 - (1 - BULK) * moving
         self._elapsed = np.append(0, timeline.steps.cumsum())
         self._outliers = np.zeros(values.shape)
         self._shifts = np.zeros(values.shape)
@@ -141,7 +104,7 @@ class Background:
         spectrum = self.noise_variance * gain + self.level_variance / self._stride
         return (self.share * gain / spectrum).reshape(-1, *frequencies.shape)
 
-    def edge_information(self, lengths: FloatArray) -> FloatArray:
+    def edge_information(self, lengths: FloatArray | IntArray) -> FloatArray:
         """What each edge tells about the height of a box of so many steps."""
         filled = -np.expm1(np.log(self.memory) * lengths)
         return self.share * filled / ((1 - self.memory**2) * self.variance)
@@ -154,7 +117,7 @@ class Background:
         """Maximize Whittle's likelihood of the clipped changes."""
         changes = self._changes(residuals)
         sizes = np.where(self._paired, np.abs(changes), np.nan)
-        scale = np.nan_to_num(row_quantile(sizes, self._n_pairs, self._bulk)) / _NORMAL_80
+        scale = np.nan_to_num(robust_spread(sizes, self._n_pairs, self._bulk))
         changes = np.clip(changes, -4 * scale, 4 * scale)
         changes -= self._paired * (changes.sum(axis=1) / self._n_pairs)[:, None]
         length = next_fast_len(max(changes.shape[1], 4), real=True)
@@ -198,7 +161,7 @@ class Background:
 
     def _spread(self, sizes: FloatArray) -> FloatArray:
         sizes = np.where(self.observed, sizes, np.nan)
-        return row_quantile(sizes, self.counts, self._bulk) / _NORMAL_80
+        return robust_spread(sizes, self.counts, self._bulk)
 
     def _usual(self, sizes: FloatArray) -> FloatArray:
         """The size up to which a surprise is usual for its place in the calendar."""

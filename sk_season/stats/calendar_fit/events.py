@@ -4,12 +4,14 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.stats.calendar_fit.axes import indicators
 from sk_season.stats.calendar_fit.background import Background
 from sk_season.stats.calendar_fit.sampling import Sampling
 from sk_season.stats.calendar_fit.terms import Freedom, Term, divide
 
 # The lengths, in steps, at which the noise of a run is measured.
 _MEASURED_LENGTHS = np.array([1, 2, 4, 8, 16])
+_LONGEST_BOX = 45
 # A run stays while it reaches this share of the evidence that it needed to enter.
 STAYING_SHARE = 0.7
 # To enter, it must reach its limit less so many standard errors without its strongest occurrence.
@@ -18,6 +20,10 @@ STRONGEST_ALLOWANCE = 1.4
 EXPECTED_LIMIT = 2.5
 # Days after which a run is another occurrence.
 OCCURRENCE_PAUSE = 10
+
+
+def _column_sums(left: csr_array, right: csr_array) -> FloatArray:
+    return (left * right).sum(axis=0)
 
 
 def _ground(design: csr_array) -> csr_array:
@@ -40,15 +46,29 @@ class Candidates:
     ) -> None:
         columns = design @ runs
         changes = columns[1:] - columns[:-1]
-        edges = (changes * changes).sum(axis=0)
+        edges = _column_sums(changes, changes)
         seen = np.flatnonzero(edges > 1e-9)
+        lengths = 2 * _column_sums(columns, columns)[seen] / edges[seen]
         self.design, self.runs, self.limits = design, runs[:, seen], limits[seen]
-        self.edges = edges[seen]
-        self._sampling = sampling
-        self.lengths = 2 * (columns * columns).sum(axis=0)[seen] / self.edges
         self.cover = csr_array((_ground(design) @ self.runs).T)
-        position = np.log2(np.clip(self.lengths, 1, _MEASURED_LENGTHS[-1]))
-        self.nearest_length = np.rint(position).astype(np.int64)
+        self.nearest_length = np.rint(np.log2(np.clip(lengths, 1, _MEASURED_LENGTHS[-1]))).astype(
+            int
+        )
+        self._sampling = sampling
+        if sampling.n_days == 1:
+            # Each occurrence is a box: one step up, and so many steps later one down.
+            lags = np.clip(np.rint(lengths), 1, _LONGEST_BOX).astype(np.int64)
+            self._edges = csr_array(indicators(lags - 1, _LONGEST_BOX) * edges[seen, None])
+        else:
+            # Weeks hold parts of a run. Such a shape tells as much as some mixture of boxes.
+            lags = np.arange(1, min(_LONGEST_BOX // sampling.n_days + 3, changes.shape[0]))
+            products = [-2 * _column_sums(changes[lag:], changes[:-lag])[seen] for lag in lags]
+            self._edges = csr_array(np.reshape(products, (len(lags), len(seen))).T)
+
+    def information(self, background: Background) -> FloatArray:
+        """(series, candidate)."""
+        by_length = background.edge_information(np.arange(1, self._edges.shape[1] + 1))
+        return np.maximum((self._edges @ by_length.T).T, 1e-30)
 
     def winners(self, merit: FloatArray) -> BoolArray:
         """Where the merit is positive, and higher than that of every rival."""
@@ -105,7 +125,7 @@ class Events(Term):
 
     def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> FloatArray:
         offer = self.candidates
-        information = offer.edges * background.edge_information(offer.lengths)
+        information = offer.information(background)
         coefficients = np.zeros_like(information)
         coefficients[:, self._picked] = self.coefficients
         totals = (offer.runs.T @ self.cell_scores(scores).T).T + coefficients * information

@@ -12,7 +12,6 @@ import numpy as np
 from sk_season._typing import FloatArray, IntArray
 from sk_season.calendar import Holidays, places
 from sk_season.stats.calendar_fit.axes import DAY, Share, Times, share_of_cycle, share_of_year
-from sk_season.stats.calendar_fit.background import row_quantile
 from sk_season.stats.calendar_fit.holidays import NamedHolidays
 from sk_season.stats.calendar_fit.leftovers import (
     FEWEST_CYCLES,
@@ -31,6 +30,7 @@ from sk_season.stats.calendar_fit.plans import (
     plan_week,
     plan_year,
 )
+from sk_season.stats.calendar_fit.robust import row_quantile, tamed
 from sk_season.stats.calendar_fit.rounds import fit_block
 from sk_season.stats.calendar_fit.sampling import Sampling
 from sk_season.stats.seasons import bin_means
@@ -39,6 +39,8 @@ from sk_season.stats.seasons import bin_means
 BLOCK_SIZE = 2**17
 # Fortnights, for a year.
 _PARTS_OF_CYCLE = 26
+# A level and a slope leave nothing of fewer.
+_FEWEST_TIMES = 3
 _NOON = np.timedelta64(12, "h")
 
 
@@ -48,6 +50,7 @@ def fit_patterns(
     """Patterns whose effects add up to those of the seasons and holidays."""
     values, units = _standardize(values)
     stages = _Stages(Sampling(times), values)
+    seasons = [season for season in seasons if stages.sampling.shows(season)]
     if not stages.sampling.is_dated:
         _fit_cycles(stages, sorted(map(float, seasons)))
     else:
@@ -80,7 +83,7 @@ class _Stages:
                 self.left = self.left - pattern.effects(self.sampling.designs)
 
     def fit(self, plans: Sequence[Plan]) -> None:
-        if plans:
+        if plans and len(self.sampling.times) >= _FEWEST_TIMES:
             n_blocks = min(-(-self.left.size // BLOCK_SIZE), len(self.left))
             blocks = np.array_split(self.left, n_blocks)
             fits = [fit_block(block, plans, self.sampling) for block in blocks]
@@ -88,7 +91,7 @@ class _Stages:
 
     def averaged(self, times: Times, groups: IntArray) -> "_Stages":
         """A fresh start on the means of groups of what is left, dated at ``times``."""
-        return _Stages(Sampling(times), bin_means(self.left, groups, len(times)))
+        return _Stages(Sampling(times), bin_means(tamed(self.left), groups, len(times)))
 
     def mend_short_cycles(self, plans: Sequence[Plan]) -> None:
         for plan in plans:

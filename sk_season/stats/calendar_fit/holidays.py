@@ -9,7 +9,7 @@ from scipy.sparse import block_diag, csc_array, csr_array
 from sk_season._typing import DateArray, IntArray
 from sk_season.calendar import Holidays, places
 from sk_season.stats.calendar_fit.axes import DAY, Times, elapsed, indicators
-from sk_season.stats.calendar_fit.background import Peers
+from sk_season.stats.calendar_fit.robust import Peers
 from sk_season.stats.calendar_fit.runs import Offer
 from sk_season.stats.calendar_fit.sampling import Sampling
 

@@ -8,6 +8,7 @@ from scipy.ndimage import uniform_filter1d
 from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.calendar_fit.axes import Axis, Cells, Crossed, Times, elapsed
 from sk_season.stats.calendar_fit.patterns import Pattern, Season, Table
+from sk_season.stats.calendar_fit.robust import robust_spread
 from sk_season.stats.calendar_fit.sampling import Sampling
 from sk_season.stats.calendar_fit.terms import divide
 from sk_season.stats.seasons import bin_means, bridged, known_mean
@@ -17,9 +18,11 @@ from sk_season.stats.seasons import bin_means, bridged, known_mean
 MEAN_CAUTION, HOURS_CAUTION = 1.5, 3.0
 # The standard errors from which one cycle counts as resembling the next.
 LINGERING_LIMIT = 3.0
-# Residuals count up to so many times the mean size at their place: in the mean, and in their
-# neighbours' factors. The second is about three standard deviations.
-MEAN_CLIP, LINGERING_CLIP = 12.0, 4.0
+# Residuals count up to so many standard deviations of their place: in the mean, and in their
+# neighbours' factors.
+MEAN_CLIP, LINGERING_CLIP = 15.0, 4.0
+# An hour of a sharp day counts up to this multiple of the day's effect.
+HOURS_CLIP = 3.0
 # With fewer cycles, their spread is too uncertain a measure of chance.
 FEWEST_CYCLES = 12
 # 1970 began on a Thursday.
@@ -36,8 +39,8 @@ def hours_of_sharp_days(pattern: Pattern, sampling: Sampling, shapes: FloatArray
     sharp, slots = Pattern(pattern.name, tables, 0 * pattern.centre), sampling.times_of_day()
     observed, by_slot = ~np.isnan(shapes), sampling.designs[slots]
     days, shapes = sharp.effects(sampling.designs) * observed, np.nan_to_num(shapes)
-    sizes = days**2 @ by_slot
-    shares = divide(days * shapes @ by_slot, sizes)
+    sizes, bounds = days**2 @ by_slot, HOURS_CLIP * abs(days)
+    shares = divide(days * np.clip(shapes, -bounds, bounds) @ by_slot, sizes)
     chance = divide(shapes**2 @ by_slot, observed @ by_slot).sum(axis=1)
     shares *= _kept(np.vecdot(shares**2, sizes), HOURS_CAUTION * chance)
     return Pattern(sharp.name, tables, sharp.centre, Table(slots, shares))
@@ -77,7 +80,8 @@ def _kept(power: FloatArray, chance: FloatArray) -> FloatArray:
 
 
 def _clipped(shapes: FloatArray, limit: float) -> FloatArray:
-    bounds = limit * known_mean(abs(shapes), axis=1)
+    sizes = abs(shapes.mT)
+    bounds = limit * robust_spread(sizes, np.count_nonzero(~np.isnan(sizes), axis=2)).mT
     return np.clip(shapes, -bounds, bounds)
 
 

@@ -20,7 +20,6 @@ from sk_season.stats.calendar_fit.axes import (
     share_of_month,
     share_of_year,
 )
-from sk_season.stats.calendar_fit.background import Peers
 from sk_season.stats.calendar_fit.events import Candidates, Events
 from sk_season.stats.calendar_fit.holidays import (
     KindsOfDay,
@@ -29,7 +28,14 @@ from sk_season.stats.calendar_fit.holidays import (
     holiday_runs,
 )
 from sk_season.stats.calendar_fit.patterns import Season
-from sk_season.stats.calendar_fit.runs import Offer, cycle_runs, month_runs, year_runs
+from sk_season.stats.calendar_fit.robust import Peers
+from sk_season.stats.calendar_fit.runs import (
+    Offer,
+    cycle_runs,
+    month_runs,
+    working_day_of_turn,
+    year_runs,
+)
 from sk_season.stats.calendar_fit.sampling import Sampling
 from sk_season.stats.calendar_fit.terms import Term
 from sk_season.stats.calendar_fit.waves import (
@@ -131,8 +137,9 @@ def plan_month(sampling: Sampling) -> Plan:
     """A smooth wave that stretches with the month, runs of days, and a value for each day."""
     knots, length = sampling.knots(MONTH, KNOT_DAYS["month"]), sampling.steps_in(MONTH)
     ring = Crossed(knots, Ring(share_of_month, 48))
+    cycle = _cycle(48, length, highest=min(6, length - 0.5), smooth=1)
     terms = [
-        _waves(DriftingWaves, ring, _cycle(48, length, min(6, length), 1), sampling),
+        _waves(DriftingWaves, ring, cycle, sampling),
         _events(month_runs(sampling.n_days == 1), sampling),
     ]
     days = places.day_of_month(sampling.times)
@@ -140,7 +147,9 @@ def plan_month(sampling: Sampling) -> Plan:
         dates = Crossed(knots, Slots(places.day_of_month, np.arange(31)))
         terms.append(_waves(DriftingWaves, dates, _cycle(31, length, smooth=0), sampling))
     from_end = places.days_in_month(sampling.times) - days
-    return Plan("month", terms, [Peers(days), Peers(from_end)], knots, days)
+    working = working_day_of_turn(sampling.times, reach=2)
+    peers = [Peers(labels) for labels in (days, from_end, np.where(working < 4, working, -1))]
+    return Plan("month", terms, peers, knots, np.zeros_like(days))
 
 
 def plan_year(sampling: Sampling) -> Plan:

@@ -21,7 +21,7 @@ from sk_season.stats.calendar_fit.axes import (
 
 # Standard errors that the best of so many runs seldom reaches by chance.
 MONTH_LIMIT = 3.5
-YEAR_LIMIT = 3.9
+YEAR_LIMIT = 4.1
 # Longer runs are built from these, or left to the waves.
 WIDTHS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14)
 _WEEKDAY_SPELLS = ((0,), (-1,), (1,), (-2,), (2,), (3,))
@@ -62,11 +62,14 @@ def _day_of_turn(dates: DateArray) -> IntArray:
     return np.where(day < _TURN - 2, day, from_end) + _TURN
 
 
-def _working_day_of_turn(dates: DateArray, reach: int) -> IntArray:
+def working_day_of_turn(dates: DateArray, reach: int) -> IntArray:
     """The same in Mondays to Fridays, with the month's first at ``reach``."""
     days = dates.astype("M8[D]")
     turns = (days + np.timedelta64(_TURN, "D")).astype("M8[M]").astype("M8[D]")
-    return np.where(np.is_busday(days), np.busday_count(turns, days) + reach, -1)
+    # Counted forwards only, since NumPy shifts the ends of a backward count.
+    before = turns - np.timedelta64(31, "D")
+    distances = np.busday_count(before, days) - np.busday_count(before, turns)
+    return np.where(np.is_busday(days), distances + reach, -1)
 
 
 def _is_weekend(dates: DateArray) -> IntArray:
@@ -109,7 +112,7 @@ def month_runs(single_days: bool) -> Offer:
         (Cells(places.day_of_month, 31), _runs_within(31, 16, first=_TURN - 2)),
     ]
     if single_days:
-        working = Cells(partial(_working_day_of_turn, reach=_WORKING_TURN), 2 * _WORKING_TURN)
+        working = Cells(partial(working_day_of_turn, reach=_WORKING_TURN), 2 * _WORKING_TURN)
         parts.append((working, _runs_within(working.size, _WORKING_TURN)))
     return _offer(parts, MONTH_LIMIT)
 
@@ -122,7 +125,7 @@ def year_runs(single_days: bool) -> Offer:
         return _offer([(dates, _runs_around(366))], YEAR_LIMIT)
     on_days = csc_array(kron(np.array([[1.0, 1.0], [1.0, 0.0]]), _runs_around(366), format="csc"))
     months = hstack([indicators(np.arange(12), 12), indicators(np.arange(12) % 3, 3)])
-    turns = Cells(partial(_working_day_of_turn, reach=1), 2)
+    turns = Cells(partial(working_day_of_turn, reach=1), 2)
     return _offer(
         [
             (Crossed(Cells(_is_weekend, 2), dates), on_days),

@@ -71,6 +71,11 @@ class Sampling:
         usual = pauses[self.level_steps < 1.5]
         return length / (usual.mean() if usual.sum() > 0 else self.step)
 
+    def shows(self, season: str | float) -> bool:
+        """Whether a season is longer than a step, and the data go through most of it."""
+        length = places.SEASON_DAYS[season] if isinstance(season, str) else season
+        return 1.5 * self.step < length < self.span / 0.9
+
     def knots(self, cycle: float, spacing: float) -> Knots:
         """Knots about ``spacing`` apart, and never much closer than a ``cycle``."""
         size = max(round(self.span / spacing), min(FEWEST_KNOTS, round(self.span / cycle)), 1)

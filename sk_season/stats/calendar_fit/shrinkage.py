@@ -10,12 +10,12 @@ from scipy.ndimage import uniform_filter1d
 
 from sk_season._typing import FloatArray, IntArray
 
-# Gains in twice the log likelihood. They were chosen on simulated daily, weekly and hourly series.
-PATTERN_PRICE = 2.0
-DRIFT_PRICE = 7.0
-# What a harmonic pays to leave the curve that the others follow.
-EXCEPTION_PRICE = 12.0
-EXC_SLOPE = 6.0
+# What twice the log likelihood must gain for a pattern, and for a change in one. These and the next
+# two had the least error over two dozen simulated designs, with little to choose nearby.
+PATTERN_PRICE, DRIFT_PRICE = 3.0, 8.0
+# A harmonic may leave the curve that the others follow. The price of that rises with the logarithm
+# of its number, up to a limit. A pattern's first harmonic goes free, since a season was found.
+EXCEPTION_SLOPE, DEAREST_EXCEPTION = 6.0, 12.0
 # Harmonics fall off as these powers of their number: spikes, steps, corners, smooth waves.
 DECAYS = np.array([0.0, 1.0, 2.0, 4.0, 6.0])
 # The spectra of drift: a random walk, and a random walk in the slope.
@@ -23,13 +23,15 @@ DRIFT_ORDERS = (1, 2)
 # The noise at a harmonic is measured on about so many estimates at and beside it,
 NOISE_SAMPLE = 40
 # and the background's own spectrum counts as so many more.
-MODEL_SAMPLE = 6
+MODEL_SAMPLE = 6.0
+# At first that spectrum holds the seasons too, and counts for little.
+FIRST_MODEL_SAMPLE = 0.3
 _LOG_STEP = 0.7
 _RATIOS = np.append(0, np.exp(_LOG_STEP * np.arange(-7, 46)))
 
 
 def _follow_curves(
-    losses: FloatArray, curves: FloatArray, price: float
+    losses: FloatArray, curves: FloatArray, price: float, first_price: float
 ) -> tuple[FloatArray, FloatArray]:
     """The best multiple of the best curve, with exceptions, and its loss.
 
@@ -37,7 +39,7 @@ def _follow_curves(
     """
     n_series, _, n_ratios = losses.shape
     numbers = np.maximum(np.arange(losses.shape[1]), 1)[:, None]
-    prices = np.minimum(price - PATTERN_PRICE + EXC_SLOPE * np.log(numbers), EXCEPTION_PRICE)
+    prices = first_price + np.minimum(EXCEPTION_SLOPE * np.log(numbers), DEAREST_EXCEPTION)
     own_loss = losses.min(axis=2, keepdims=True) + prices
     capped = np.minimum(losses, own_loss)
     logs = np.log(np.maximum(curves, 1e-300))
@@ -63,13 +65,15 @@ def _losses(power: FloatArray, spectrum: FloatArray, counts: FloatArray) -> Floa
     return counts[:, None] * (power.mT @ (1 / variances) + np.log(variances).sum(axis=0))
 
 
-def noise_ratios(totals: FloatArray, counts: FloatArray | IntArray) -> FloatArray:
+def noise_ratios(
+    totals: FloatArray, counts: FloatArray | IntArray, trust: float = MODEL_SAMPLE
+) -> FloatArray:
     """Each harmonic's noise over what the background predicts, from ``counts`` pure samples."""
     width = 2 * int(NOISE_SAMPLE / (2 * max(counts.max(), 2))) + 1
     totals, counts = (
         width * uniform_filter1d(one, width, mode="constant") for one in (totals, 1.0 * counts)
     )
-    return (np.maximum(totals, 0) + MODEL_SAMPLE) / (counts + MODEL_SAMPLE)
+    return (np.maximum(totals, 0) + trust) / (counts + trust)
 
 
 def pattern_ratios(power: FloatArray, noise: FloatArray, counts: FloatArray) -> FloatArray:
@@ -77,7 +81,7 @@ def pattern_ratios(power: FloatArray, noise: FloatArray, counts: FloatArray) -> 
     numbers = np.maximum(np.arange(power.shape[1]), 1)
     curves = numbers ** -DECAYS[:, None] / noise[:, None]
     losses = _losses(power[:, None], np.ones(1), counts)
-    return _follow_curves(losses, curves, PATTERN_PRICE)[0]
+    return _follow_curves(losses, curves, PATTERN_PRICE, 0)[0]
 
 
 def change_ratios(
@@ -85,7 +89,10 @@ def change_ratios(
 ) -> FloatArray:
     """For the changes of a pattern, (series, row, harmonic); row ``j`` moves at ``speeds[j]``."""
     spectra = np.array([(speeds.min() / speeds) ** (2 * order) for order in DRIFT_ORDERS])
-    fits = [_follow_curves(_losses(power, one, counts), curves, DRIFT_PRICE) for one in spectra]
+    fits = [
+        _follow_curves(_losses(power, one, counts), curves, DRIFT_PRICE, DRIFT_PRICE)
+        for one in spectra
+    ]
     ratios, losses = (np.array(part) for part in zip(*fits, strict=True))
     best = losses.argmin(axis=0)
     return spectra[best][:, :, None] * ratios[best, np.arange(len(best))][:, None]

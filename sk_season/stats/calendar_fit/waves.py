@@ -20,7 +20,13 @@ from sk_season.stats.calendar_fit.bases import (
     inverse_cosines,
     straight_line_damping,
 )
-from sk_season.stats.calendar_fit.shrinkage import change_ratios, noise_ratios, pattern_ratios
+from sk_season.stats.calendar_fit.shrinkage import (
+    FIRST_MODEL_SAMPLE,
+    MODEL_SAMPLE,
+    change_ratios,
+    noise_ratios,
+    pattern_ratios,
+)
 from sk_season.stats.calendar_fit.terms import Freedom, Term
 
 # Changes of so many cycles a row, or more, are noise.
@@ -111,10 +117,12 @@ class ChangingWaves(Waves):
         """The speeds in cycles a step."""
         return self.speeds * self.n_rows / self.design.shape[0]
 
-    def _misfit(self, power: FloatArray) -> FloatArray:
+    def _misfit(self, power: FloatArray, trust: float = MODEL_SAMPLE) -> FloatArray:
         """The noise around each harmonic, over what the background predicts."""
         fast = self.speeds >= FASTEST
-        return noise_ratios(power[:, fast].sum(axis=1) * self._counts, self._counts * fast.sum())
+        return noise_ratios(
+            power[:, fast].sum(axis=1) * self._counts, self._counts * fast.sum(), trust
+        )
 
     def _change_ratios(self, power: FloatArray, information: FloatArray) -> FloatArray:
         ratios = np.zeros_like(power)
@@ -147,7 +155,9 @@ class DriftingWaves(ChangingWaves):
         drifts = freedom is Freedom.DRIFTING
         ratios = self._change_ratios(power, information) if drifts else np.zeros_like(power)
         ratios = (1 + ratios) ** DRIFT_RESTRAINT - 1
-        misfit = self._misfit(power)
+        misfit = self._misfit(
+            power, FIRST_MODEL_SAMPLE if freedom is Freedom.SMOOTH else MODEL_SAMPLE
+        )
         noise = np.where(self.cycle.allowed, misfit / information[:, 0], np.inf)
         ratios[:, 0] = pattern_ratios(power[:, 0] / misfit, noise, self._counts)
         return ratios
