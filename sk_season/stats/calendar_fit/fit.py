@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from sk_season._typing import FloatArray, IntArray
+from sk_season._typing import FloatArray
 from sk_season.calendar import Holidays, places
 from sk_season.stats.calendar_fit.axes import DAY, Share, Times, share_of_cycle, share_of_year
 from sk_season.stats.calendar_fit.holidays import NamedHolidays
@@ -89,10 +89,6 @@ class _Stages:
             fits = [fit_block(block, plans, self.sampling) for block in blocks]
             self.add(map(concatenate, zip(*fits, strict=True)))
 
-    def averaged(self, times: Times, groups: IntArray) -> "_Stages":
-        """A fresh start on the means of groups of what is left, dated at ``times``."""
-        return _Stages(Sampling(times), bin_means(tamed(self.left), groups, len(times)))
-
     def mend_short_cycles(self, plans: Sequence[Plan]) -> None:
         for plan in plans:
             if plan.short_cycle and self.sampling.span > FEWEST_CYCLES * plan.short_cycle[1]:
@@ -104,7 +100,8 @@ class _Stages:
         numbers, parts = np.unique((elapsed - elapsed.min()) // width, return_inverse=True)
         middles = (numbers * width).astype(np.int64) + (width - 1) // 2
         unit = DAY if self.sampling.is_dated else 1
-        coarse = self.averaged(self.sampling.times.min() + middles * unit, parts)
+        means = bin_means(tamed(self.left), parts, len(numbers))
+        coarse = _Stages(Sampling(self.sampling.times.min() + middles * unit), means)
         coarse.fit([plan_long_waves(coarse.sampling, season, share, length)])
         self.add(coarse.patterns)
 
@@ -128,7 +125,7 @@ def _fit_hours(stages: _Stages, seasons: Sequence[Season], holidays: NamedHolida
         plans.append(plan_holiday_hours(sampling, holidays))
     stages.fit(plans)
     days, day_of_time = np.unique(sampling.times.astype("M8[D]"), return_inverse=True)
-    daily = stages.averaged(days + _NOON, day_of_time)
+    daily = _Stages(Sampling(days + _NOON), bin_means(stages.left, day_of_time, len(days)))
     shapes = stages.left - daily.left[:, day_of_time]
     _fit_days(daily, [season for season in seasons if season in ("month", "year")], holidays)
     stages.add(daily.patterns)
