@@ -1,7 +1,7 @@
 """The terms that each season and the holidays get, at each spacing of the data."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -52,6 +52,8 @@ KNOT_DAYS = {"day": 7.0, "week": 28.0, "month": YEAR / 2, "year": YEAR}
 # The shape of the day or the week follows the year once it has been seen nearly twice.
 YEARS_FOR_SHAPES = 1.9
 _TIMES_OF_YEAR = Ring(share_of_year, 24)
+# From so many cycles on, a standard error of the pattern adds under 4% to the noise's variance.
+MANY_CYCLES = 25
 # Undated cycles of so many steps are treated as years of days or weeks are.
 LONG_CYCLE = 50
 # The harmonics of a year that the first round fits.
@@ -92,6 +94,12 @@ def _cycle(size: int, length: float, highest: float = np.inf, smooth: int | None
     )
 
 
+def _lenient(cycle: Cycle, sampling: Sampling) -> Cycle:
+    """The shortest season leaves what chance would, if it has been seen often."""
+    is_frequent = len(sampling.times) > MANY_CYCLES * cycle.size
+    return replace(cycle, leaves_chance=is_frequent and bool(cycle.allowed[1:].all()))
+
+
 def _waves(
     kind: Callable[[csr_array, int, Cycle], Term], axis: Axis, cycle: Cycle, sampling: Sampling
 ) -> TermPlan:
@@ -107,7 +115,7 @@ def _events(offer: Offer, sampling: Sampling) -> TermPlan:
 
 def _short_season(name: str, axis: Axis, cycle: Cycle, sampling: Sampling) -> Plan:
     knots = sampling.knots(places.SEASON_DAYS[name], KNOT_DAYS[name])
-    terms = [_waves(DriftingWaves, Crossed(knots, axis), cycle, sampling)]
+    terms = [_waves(DriftingWaves, Crossed(knots, axis), _lenient(cycle, sampling), sampling)]
     if sampling.span >= YEARS_FOR_SHAPES * YEAR:
         kind = partial(WavesThroughYear, year_length=sampling.steps_in(YEAR))
         terms.insert(0, _waves(kind, Crossed(_TIMES_OF_YEAR, axis), cycle, sampling))
@@ -191,7 +199,7 @@ def plan_cycle(sampling: Sampling, period: float, shorter: Sequence[float]) -> P
         if abs(repeats - round(repeats)) < 1e-6:
             cycle.allowed[:: round(repeats)] = False
     ring = Ring(partial(share_of_cycle, period=period), size)
-    terms = [_waves(DriftingWaves, Crossed(knots, ring), cycle, sampling)]
+    terms = [_waves(DriftingWaves, Crossed(knots, ring), _lenient(cycle, sampling), sampling)]
     if is_long:
         terms.append(_events(cycle_runs(period), sampling))
     labels = (sampling.times % period).astype(np.int64)

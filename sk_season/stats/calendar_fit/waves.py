@@ -48,6 +48,9 @@ class Cycle:
     length: float
     allowed: BoolArray
     smooth: int
+    #: Leave one standard error of each fixed wave. To remove it all leaves a hole in the spectrum,
+    #: which is negative seasonality. With many cycles, that standard error is next to nothing.
+    leaves_chance: bool = False
 
 
 class Waves(Term):
@@ -160,6 +163,8 @@ class DriftingWaves(ChangingWaves):
         )
         noise = np.where(self.cycle.allowed, misfit / information[:, 0], np.inf)
         ratios[:, 0] = pattern_ratios(power[:, 0] / misfit, noise, self._counts)
+        if self.cycle.leaves_chance:
+            ratios[:, 0] = np.sqrt(1 + ratios[:, 0]) - 1
         return ratios
 
 
