@@ -26,8 +26,10 @@ _LOG_PREFERENCE = 2.0
 # A country has dozens of festival regressors, so AICC is not enough: each must pass a test at 5%.
 _FESTIVAL_T = 1.96
 _MOST_FESTIVALS = 12
-# X-13 does not try Easter Sunday itself, so it is taken only where its AICC is far lower.
-_SUNDAY_MARGIN = 10.0
+# X-13 tries neither Easter Sunday itself nor a leap-year effect of any size, so these are taken
+# only where AICC is lower by this much.
+# So are levels beside a shock, whose shape alone can favour them.
+_WIDE_MARGIN = 10.0
 # An outlier with this t value is a shock. In simulated slumps, a smaller one adds under a tenth to
 # the error of plain X-11.
 SHOCK_T = 8.0
@@ -83,7 +85,9 @@ def _with_calendar(fits: Fits) -> Fits:
     # A festival that moves a month's output would hide the smaller effects.
     fits = _with_one_of(_with_festivals(fits), [WEEKDAYS, [WORKING_DAYS]], trading=True)
     sunday = fits.refit(join(fits.terms, np.full(len(fits), EASTER_SUNDAY)))
-    fits = _with_one_of(fits, [[window] for window in EASTER]).or_better(sunday, _SUNDAY_MARGIN)
+    fits = _with_one_of(fits, [[window] for window in EASTER]).or_better(sunday, _WIDE_MARGIN)
+    leap = np.where((fits.terms == LEAP_YEAR).any(axis=1), ABSENT, LEAP_YEAR)
+    fits = fits.or_better(fits.refit(join(fits.terms, leap)), _WIDE_MARGIN)
     return _with_festivals(fits)
 
 
@@ -129,20 +133,22 @@ def select(
 ) -> Fits:
     """Fit each row. ``logged`` None lets AICC choose, and needs positive values.
 
-    A shock sways the choices that X-13 makes before it looks for outliers. With ``reconsider``,
-    they are made again beside the outliers.
+    X-13 chooses the transform before the calendar effects, and both before the outliers, though
+    large ones sway those choices. With ``reconsider``, each is made again beside what follows it.
     """
     fits = rivals = plain_fits(design, values, gaps, logged is not False)
     if logged is None:
         logs, levels = fits, plain_fits(design, values, gaps, logged=False)
+        if reconsider:
+            logs, levels = _with_calendar(logs), _with_calendar(levels)
         wins = levels.aicc + _LOG_PREFERENCE <= logs.aicc - 2 * jacobian(logs, logs.series)
         fits, rivals = logs.put(wins, levels.take(wins)), levels.put(wins, logs.take(wins))
-    fits = find_outliers(_with_calendar(fits), kinds)
+    fits = find_outliers(fits if reconsider and logged is None else _with_calendar(fits), kinds)
     if reconsider and (rows := np.flatnonzero(fits.largest_outlier >= SHOCK_T)).size:
         again = _after_a_shock(fits.take(rows), kinds)
         if logged is None:
             rival = _after_a_shock(find_outliers(rivals.take(rows), kinds), kinds)
-            margins = np.where(rival.logged, -_LOG_PREFERENCE, _LOG_PREFERENCE)
+            margins = np.where(rival.logged, -_WIDE_MARGIN, _WIDE_MARGIN)
             wins = _aicc_of_ordinary_values(rival) + margins < _aicc_of_ordinary_values(again)
             again = again.put(wins, rival.take(wins))
         fits = fits.put(rows, again)
