@@ -41,8 +41,8 @@ class SeasonalAdjuster(WideTransformer):
 
     Monthly and quarterly series are adjusted by X-11. Where a shock such as 2020's would bend its
     factors, a regression model first sets the outliers aside, as in X-13; they stay in the result.
-    Weekly, daily and hourly series lose each of their seasons by its place in the calendar. One
-    plain cycle that steps can count, such as the week of undisturbed daily data, goes through STL.
+    Weekly, daily and hourly series lose each of their seasons by its place in the calendar. STL
+    takes a single given ``period``, and short series with one plain cycle.
 
     Parameters
     ----------

@@ -12,6 +12,7 @@ from sk_season.adjustment._clock import Clock, Times, are_dated
 from sk_season.adjustment._factors import ADDITIVE, MULTIPLICATIVE, Removal
 from sk_season.calendar import Holidays
 from sk_season.stats.calendar_fit import HOLIDAYS, Season
+from sk_season.stats.seasons import bin_means, bridged, trend
 
 # Gaussian noise stays below 5 standard deviations even in a million values.
 _SHOCK = 6.0
@@ -19,8 +20,8 @@ _SHOCK = 6.0
 _MISPLACED = 3.0
 # The fall in the sum of squares, in variances of the noise, that holidays alone must bring.
 _HOLIDAY_EVIDENCE = 40.0
-# Levels must have a log likelihood that is higher by this much: X-13's margin of 2 in AICC.
-_LOG_PREFERENCE = 1.0
+# Levels must have a log likelihood that is higher by this much, so that chance decides nothing.
+_LOG_PREFERENCE = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,18 +130,23 @@ def is_misplaced(
     return np.nansum(gain * moved, axis=1) > 0
 
 
-def prefers_levels(removal: Removal, times: Times, values: FloatArray) -> BoolArray:
-    """Whether what a multiplicative removal leaves is of one size, and not a share of the series.
+def prefers_levels(values: FloatArray, period: int) -> BoolArray:
+    """Whether a trend and a pattern of ``period`` steps fit the values better than their logs.
 
     This compares likelihoods with Laplace errors, as X-13 does with Gaussian ones.
     """
-    relative = _irregular(np.log(values / removal.factors(times)))
-    fitted = values * np.exp(-relative)
-    fitted /= np.exp(np.nanmean(np.log(fitted), axis=1, keepdims=True))
-    # A shock must not decide.
-    sizes = np.minimum(abs(relative), _SHOCK * _spread(relative)) + 1e-12
-    ratios = np.nanmean(sizes, axis=1) / np.nanmean(sizes * fitted, axis=1)
-    return np.count_nonzero(~np.isnan(values), axis=1) * np.log(ratios) > _LOG_PREFERENCE
+    places = np.arange(values.shape[1]) % period
+
+    def log_misfit(series: FloatArray) -> FloatArray:
+        detrended = series - trend(bridged(series), period)
+        errors = detrended - bin_means(detrended, places, period)[:, places]
+        errors -= trend(bridged(errors), min(period, 9))
+        # A shock must not decide.
+        return np.log(np.nanmean(np.minimum(abs(errors), _SHOCK * _spread(errors)), axis=1) + 1e-12)
+
+    logs = np.log(values)
+    gain = log_misfit(logs) - log_misfit(values / np.exp(np.nanmean(logs, axis=1, keepdims=True)))
+    return np.count_nonzero(~np.isnan(values), axis=1) * gain > _LOG_PREFERENCE
 
 
 def holidays_matter(removal: Removal, times: Times, values: FloatArray) -> BoolArray:

@@ -90,13 +90,17 @@ class Factors:
     def none(cls, n_series: int) -> "Factors":
         return cls(np.full(n_series, None), np.zeros(n_series, dtype=np.int64))
 
-    def record(self, rows: IntArray, removal: Removal) -> None:
-        """``removal`` was made for the batch ``rows``, and replaces earlier ones of its series."""
-        self.removals[rows[removal.rows]] = removal
-        self.places[rows[removal.rows]] = np.arange(len(removal.rows))
+    @classmethod
+    def of(cls, removals: list[Removal], n_series: int) -> "Factors":
+        """A later removal replaces an earlier one for its rows."""
+        factors = cls.none(n_series)
+        for removal in removals:
+            factors.removals[removal.rows] = removal
+            factors.places[removal.rows] = np.arange(len(removal.rows))
+        return factors
 
-    def take(self, rows: Any) -> "Factors":
-        return Factors(self.removals[rows], self.places[rows])
+    def put(self, rows: Any, others: "Factors") -> None:
+        self.removals[rows], self.places[rows] = others.removals, others.places
 
     @property
     def present(self) -> BoolArray:

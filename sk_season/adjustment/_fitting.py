@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import effective_n_jobs
 from numpy.typing import NDArray
 
 from sk_season._progress import series_bar
@@ -19,8 +20,8 @@ from sk_season.adjustment._settings import Settings
 from sk_season.panel import MIN_CYCLES, Panel, PanelStream, has_dates, map_panel, with_periods
 
 Columns = tuple[NDArray[Any], ...]
-# Values per task: about a second's work with a model, which paces the progress bar.
-_TASK_SIZE = 100_000
+# Values per task: a few seconds' work, which paces the progress bar. Workers get smaller tasks.
+_TASK_SIZE = 400_000
 
 
 def in_tasks(
@@ -30,7 +31,8 @@ def in_tasks(
     # Series that share their dates stay together, and are then estimated together.
     order = np.lexsort((panel.starts.asi8, panel.lengths, panel.periods))
     numbered = replace(panel, ids=pd.RangeIndex(len(panel)))
-    tasks = np.cumsum(panel.lengths[order]) // max(_TASK_SIZE, 20 * panel.lengths.max())
+    size = _TASK_SIZE // min(effective_n_jobs(n_jobs), 4)
+    tasks = np.cumsum(panel.lengths[order]) // max(size, 20 * panel.lengths.max())
     pieces = (numbered[rows] for rows in np.split(order, np.flatnonzero(np.diff(tasks)) + 1))
     with series_bar(len(panel), progress, "Adjusting") as bar:
         columns = map_panel(work, PanelStream(numbered.ids, pieces), n_jobs, bar.update)

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from sk_season._typing import BoolArray, IntArray
 from sk_season.adjustment._adequacy import Finding, find_seasonality, sees_every_season
 from sk_season.calendar.places import SEASON_DAYS
-from sk_season.panel import Panel, has_dates, periods_with_closures
+from sk_season.detection import seasons_of_periods
+from sk_season.panel import Panel, has_dates
 from sk_season.stats.calendar_fit import Season
 
 # The methods. By steps is X-11 or STL. The last two are settled by the first fit.
 BY_STEPS, BY_PLACE = "steps", "place"
 STEPS_UNLESS_SHOCKED, STEPS_UNLESS_MISPLACED = "steps unless shocked", "steps unless misplaced"
-# A period stands for a season if it is this near its length: 30 and 31 days do for a month.
-_NEAR = 0.021
-# Business days come to 252 a year, and not 261, where holidays are left out.
-_NEAR_A_YEAR = 0.04
+# STL takes half the noise for seasonal at any length. On simulated fixed patterns, that is twice
+# the error of the fit by calendar at this many cycles, and four times at a hundred.
+_MOST_CYCLES_FOR_STL = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,20 +54,6 @@ def read_periods(period: Any) -> tuple[Season, ...]:
     return tuple(int(one) if one == int(one) else float(one) for one in sorted(periods))
 
 
-def season_names(panel: Panel, periods: Any) -> NDArray[Any]:
-    """The season of the calendar that each period stands for, or "" if there is none."""
-    names = np.full(len(panel), "", dtype=object)
-    with_closures = periods_with_closures(panel)
-    for multiple in (1, 7):
-        # To a user a day of ten opening hours may be 24 steps, and a week 168.
-        counts_closures = (with_closures > 0) & (periods == multiple * with_closures)
-        days = np.where(counts_closures, multiple * panel.periods, periods) * panel.step_days
-        for name, length in SEASON_DAYS.items():
-            reach = _NEAR_A_YEAR if name == "year" else _NEAR
-            names[(abs(days / length - 1) < reach) & has_dates(panel)] = name
-    return names
-
-
 def _tuples(items: Iterable[Iterable[Season]]) -> NDArray[Any]:
     return np.fromiter(map(tuple, items), object)
 
@@ -84,7 +70,7 @@ def named(found: BoolArray) -> NDArray[Any]:
 def _as_seasons(panel: Panel, periods: Iterable[Any]) -> NDArray[Any]:
     """By name where every period has one, and otherwise in steps."""
     lengths = [np.broadcast_to(period, len(panel)) for period in periods]
-    names = zip(*(season_names(panel, period) for period in lengths), strict=True)
+    names = zip(*(seasons_of_periods(panel, period) for period in lengths), strict=True)
     steps = zip(*(period.tolist() for period in lengths), strict=True)
     return _tuples(
         dict.fromkeys(one if all(one) else other) for one, other in zip(names, steps, strict=True)
@@ -104,7 +90,7 @@ def examine(test: Any, panel: Panel, alpha: float, periods: tuple[Any, ...]) -> 
         dated = find_seasonality(test, panel, alpha)
         wanted = np.zeros(dated.seasons.shape, dtype=bool)
         for period in periods:
-            wanted |= season_names(panel, period)[:, None] == np.array(list(SEASON_DAYS))
+            wanted |= seasons_of_periods(panel, period)[:, None] == np.array(list(SEASON_DAYS))
         listed = np.count_nonzero(dated.seasons & wanted, axis=1) > 0
         finding = finding.joined_with(dated._replace(seasonal=listed))
     return finding
@@ -124,10 +110,11 @@ def make_plan(
     methods = np.full(len(panel), STEPS_UNLESS_MISPLACED if is_one else BY_PLACE, dtype=object)
     seasons = own
     if every_season and not periods:
-        shortest = season_names(panel, panel.periods)[:, None] == np.array(list(SEASON_DAYS))
+        shortest = seasons_of_periods(panel, panel.periods)[:, None] == np.array(list(SEASON_DAYS))
         marked = finding.seasons | (shortest & regardless)
         seasons = np.where(marked.any(axis=1), named(marked), own)
-        methods[:] = np.where(seasons == own, STEPS_UNLESS_SHOCKED, BY_PLACE)
+        is_brief = (panel.lengths <= _MOST_CYCLES_FOR_STL * panel.periods) | (panel.step_days > 27)
+        methods[:] = np.where((seasons == own) & is_brief, STEPS_UNLESS_SHOCKED, BY_PLACE)
         methods[~finding.seasonal] = STEPS_UNLESS_MISPLACED
     unwanted = ~(finding.seasonal | regardless)
     seasons[unwanted] = _tuples([()])

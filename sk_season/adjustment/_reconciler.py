@@ -314,7 +314,7 @@ class Reconciler(WideTransformer):
                 readjusted[move.nodes] += move.strengths
         found = tools.judge(reconciled)
         left = calendar_left(tools.series(reconciled), self.calendar, self.alpha)
-        notes = np.where(found.reasons != "", found.reasons, gap_notes(raw.gaps.sum(axis=1)))
+        notes = gap_notes(raw.gaps.sum(axis=1) * (found.reasons == ""))
         sizes = np.abs(own).mean(axis=1)
         names = pd.Index(tree.names, name="node", tupleize_cols=False)
         parents = [tree.names[parent] if parent >= 0 else None for parent in tree.parent]
@@ -327,7 +327,7 @@ class Reconciler(WideTransformer):
             "pvalue_reconciled": found.pvalues,
             "change": np.abs(reconciled - own).mean(axis=1) / np.where(sizes > 0, sizes, 1.0),
             "adequate": found.adequate,
-            "note": joined(notes, calendar_notes(left, self.calendar)),
+            "note": joined(found.notes, notes, calendar_notes(left, self.calendar)),
             "remaining": in_words(named(found.seasons)),
             "calendar_left": left,
         }

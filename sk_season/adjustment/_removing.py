@@ -21,7 +21,7 @@ from sk_season.adjustment._by_stl import stl_removal
 from sk_season.adjustment._by_x11 import X11Method, suits_x11
 from sk_season.adjustment._clock import Times, are_dated
 from sk_season.adjustment._counts import pseudo_additive
-from sk_season.adjustment._factors import ADDITIVE, Factors, Removal
+from sk_season.adjustment._factors import Factors, Removal
 from sk_season.adjustment._plan import BY_PLACE, BY_STEPS, STEPS_UNLESS_SHOCKED, Plan
 from sk_season.adjustment._settings import Settings
 from sk_season.calendar.places import SEASON_DAYS
@@ -100,13 +100,19 @@ class _Batch:
     def _by_place(self, values: FloatArray, rows: BoolArray, multiplicative: bool) -> list[Removal]:
         if not rows.any():
             return []
-        holidays, additive = self.settings.holidays, rows.copy()
-        removal = calendar_removal(self.times, values[rows], self.seasons, holidays, multiplicative)
-        removals = [replace(removal, rows=np.flatnonzero(rows))]
-        if not multiplicative or self.settings.mode != "auto":
-            return removals
-        additive[rows] = prefers_levels(removal, self.times, values[rows])
-        return removals + self._by_place(values, additive, multiplicative=False)
+        ratios = rows & multiplicative
+        if multiplicative and self.settings.mode == "auto":
+            ratios[rows] = ~prefers_levels(
+                values[rows], max(min(map(self.steps_in, self.seasons)), 2)
+            )
+        fit = partial(
+            calendar_removal, self.times, seasons=self.seasons, holidays=self.settings.holidays
+        )
+        return [
+            replace(fit(values[part], multiplicative=logged), rows=np.flatnonzero(part))
+            for logged, part in ((True, ratios), (False, rows & ~ratios))
+            if part.any()
+        ]
 
     def _steps_keep_time(self) -> bool:
         """Whether a cycle of steps always comes back to the same place in its season."""
@@ -124,27 +130,28 @@ class _Batch:
         days = (self.times[-1] - self.times[0]) / _DAY
         return max(round(SEASON_DAYS[season] * (len(self.times) - 1) / days), 1)
 
-    def removals(self, values: FloatArray, multiplicative: bool) -> list[Removal]:
-        removals = self.estimate(values, multiplicative)
-        if self.settings.mode != "auto" or not any(one.mode == ADDITIVE for one in removals):
-            return removals
-        factors = Factors.none(len(values))
-        for removal in removals:
-            factors.record(np.arange(len(values)), removal)
-        below_zero = (factors.operation(self.times).remove(values) < 0).any(axis=1)
-        rows = np.flatnonzero(below_zero & ~(values < 0).any(axis=1))
-        if not len(rows):
-            return removals
+    def adjust(self, values: FloatArray, multiplicative: bool) -> tuple[Factors, FloatArray]:
+        factors = Factors.of(self.estimate(values, multiplicative), len(values))
+        adjusted = factors.operation(self.times).remove(values)
+        below_zero = (adjusted < 0).any(axis=1) & ~(values < 0).any(axis=1)
+        if self.settings.mode == "auto" and below_zero.any():
+            again = Factors.of(
+                self._above_zero(values[below_zero], multiplicative), below_zero.sum()
+            )
+            factors.put(below_zero, again)
+            adjusted[below_zero] = again.operation(self.times).remove(values[below_zero])
+        return factors, adjusted
+
+    def _above_zero(self, values: FloatArray, multiplicative: bool) -> list[Removal]:
+        """For series that are never negative, but that differences would make so."""
         if multiplicative:
             ratios = replace(self, settings=replace(self.settings, mode="multiplicative"))
-            again = ratios.estimate(values[rows], multiplicative)
-            return removals + [replace(one, rows=rows[one.rows]) for one in again]
+            return ratios.estimate(values, multiplicative)
         cycles = sorted(map(self.steps_in, self.seasons)) or [self.period]
         week = self.steps_in("week") if are_dated(self.times) else 0
         short = max([cycle for cycle in cycles if cycle <= week], default=cycles[-1])
         additive = partial(self.estimate, multiplicative=False)
-        again = pseudo_additive(additive, self.times, values[rows], cycles[-1], short)
-        return removals + [replace(one, rows=rows[one.rows]) for one in again]
+        return pseudo_additive(additive, self.times, values, cycles[-1], short)
 
 
 def times_of(panel: Panel, row: int, span: IntArray) -> Times:
@@ -206,7 +213,7 @@ def remove_seasons(panel: Panel, plan: Plan, settings: Settings, spans: IntArray
             reasons[rows] = _obstacle(batch, reasons[first], values)
         if reasons[first]:
             continue
-        for removal in batch.removals(values, bool(plan.multiplicative[first])):
-            factors.record(rows, removal)
-        parts.append((rows, factors.take(rows).operation(batch.times).remove(values)))
+        found, adjusted = batch.adjust(values, bool(plan.multiplicative[first]))
+        factors.put(rows, found)
+        parts.append((rows, adjusted))
     return Outcome(factors, with_rows(panel, parts), reasons)

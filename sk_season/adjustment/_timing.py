@@ -10,9 +10,7 @@ from sk_season._messages import warn_caller
 from sk_season._typing import FloatArray, IntArray
 from sk_season.adjustment._clock import Times, are_dated
 from sk_season.adjustment._factors import Factors, Operation
-from sk_season.panel import Wide
-from sk_season.panel._calendar import as_times
-from sk_season.panel.readers._dates import as_dates
+from sk_season.panel import Wide, as_dates, as_times
 
 # Steps this much shorter or longer than those of the fit belong to another frequency.
 _FINER, _COARSER = 0.6, 2.5

@@ -69,7 +69,7 @@ class Tools:
         found = find_seasonality(self.test, panel, self.alpha)
         short = (panel.lengths < MIN_CYCLES * panel.periods) & (found.reasons == "")
         found.pvalues[short], found.seasonal[short] = np.nan, False
-        found.reasons[short] = "too short: needs three cycles"
+        found.reasons[short] = found.notes[short] = "too short: needs three cycles"
         return found
 
     def _frame(self, values: FloatArray, names: Sequence[str]) -> pd.DataFrame:
