@@ -80,6 +80,8 @@ class SeasonalAdjuster(RemembersRows):
     calendar: Any = None
     outliers: Any = ("ao", "ls", "tc")
     restore = False
+    _holds_factors = False
+    _history: Any = None
 
     def __init__(
         self,
@@ -109,11 +111,12 @@ class SeasonalAdjuster(RemembersRows):
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> "SeasonalAdjuster":
         """Remember new rows. With ``restore`` and ``update_params``, estimate the factors again."""
+        # sktime hands the rows of a panel to a copy for each series, but not update_params.
+        for copy in np.ravel(getattr(self, "transformers_", [])):
+            copy._holds_factors = not update_params
         super().update(X, y)
-        if self.restore and update_params:
-            for fitted in np.ravel(getattr(self, "transformers_", [self])):
-                if fitted.report_ is not None:
-                    fitted._fit(fitted._history.rows)
+        if self.restore and update_params and not self._holds_factors and self._history:
+            self._fit(self._history.rows)
         return self
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> "SeasonalAdjuster":
