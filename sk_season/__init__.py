@@ -48,6 +48,7 @@ _MODULE_OF = {
     "season_length": "detection",
     "seasonal_differences": "transformers._differences",
     "simulate": "forest._simulate",
+    "write_report": "report",
     "x11": "adjustment",
 }
 __all__ = list(_MODULE_OF)
@@ -64,6 +65,7 @@ if TYPE_CHECKING:
     from sk_season.forest._storage import load_model, load_pretrained, save_model
     from sk_season.io import read_series
     from sk_season.panel import Panel, as_panel
+    from sk_season.report import write_report
     from sk_season.transformers._base import UntestableSeriesWarning
     from sk_season.transformers._calendar import HolidayTest, TradingDayTest
     from sk_season.transformers._canova_hansen import CanovaHansenTest

@@ -2,6 +2,7 @@
 
 import warnings
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -51,15 +52,22 @@ def _calendar_left(report: pd.DataFrame, arguments: Namespace) -> str:
     return f" A significant calendar effect is left in {count:,}: add --calendar to remove it."
 
 
-def _finish(
-    arguments: Namespace,
-    frame: pd.DataFrame,
-    result: pd.DataFrame,
-    table: pd.DataFrame,
-    summary: str,
-) -> str:
-    table = table.assign(note=table["note"].map(in_command_terms))
-    return finish_series(result, table, summary, arguments.output, frame.attrs.get("reading", ""))
+def _pages(
+    arguments: Namespace, frame: pd.DataFrame, fitted: Any, notes: list[str]
+) -> dict[Path, str]:
+    if arguments.report is None:
+        return {}
+    from sk_season.report import adjustment_page
+
+    notes = [in_command_terms(note) for note in notes]
+    return {
+        arguments.report: adjustment_page(frame, fitted, source=arguments.file.name, notes=notes)
+    }
+
+
+def _worded(table: pd.DataFrame) -> pd.DataFrame:
+    """With the note last, and in the terms of the command."""
+    return table.drop(columns="note").assign(note=table["note"].map(in_command_terms))
 
 
 def adjust(arguments: Namespace) -> Outcome:
@@ -93,7 +101,8 @@ def adjust(arguments: Namespace) -> Outcome:
     shown = report[_ON_SCREEN].rename(columns={"n_outliers": "outliers"})
     if not report["regarima"].any():
         del shown["outliers"]
-    return _finish(arguments, frame, adjusted, shown, summary), notes
+    pages, reading = _pages(arguments, frame, adjuster, notes), frame.attrs.get("reading", "")
+    return finish_series(adjusted, _worded(shown), summary, arguments.output, pages, reading), notes
 
 
 def reconcile(arguments: Namespace) -> Outcome:
@@ -124,5 +133,6 @@ def reconcile(arguments: Namespace) -> Outcome:
         f"{len(report):,} nodes: {adequate:,} adequate, {len(report) - adequate:,} not "
         f"(method {arguments.method}, alpha {arguments.alpha:g})."
     ) + _calendar_left(report, arguments)
-    shown = report.drop(columns=["calendar_left", "note"]).assign(note=report["note"])
-    return _finish(arguments, frame, nodes, shown, summary), notes
+    shown = _worded(report.drop(columns="calendar_left"))
+    pages, reading = _pages(arguments, frame, reconciler, notes), frame.attrs.get("reading", "")
+    return finish_series(nodes, shown, summary, arguments.output, pages, reading), notes

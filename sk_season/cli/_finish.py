@@ -25,11 +25,18 @@ def finish(results: pd.DataFrame, summary: str, files: dict[Path, str], reading:
 
 
 def finish_series(
-    series: pd.DataFrame, report: pd.DataFrame, summary: str, output: Path | None, reading: str
+    series: pd.DataFrame,
+    report: pd.DataFrame,
+    summary: str,
+    output: Path | None,
+    files: dict[Path, str],
+    reading: str,
 ) -> str:
     if output is None:
-        return finish(report, f"{summary} Add --output FILE.csv to save the series.", {}, reading)
+        summary += " Add --output FILE.csv to save the series."
+    else:
+        files = {output: serialise(series, output), **files}
     # The file holds no report, so the part that is shown must have the failures.
-    if len(report) > _ROWS_ON_SCREEN:
+    if files and len(report) > _ROWS_ON_SCREEN:
         report = report.sort_values("adequate", kind="stable")
-    return finish(report, summary, {output: serialise(series, output)}, reading)
+    return finish(report, summary, files, reading)

@@ -12,6 +12,7 @@ def _outlier_kinds(text: str) -> list[str]:
 
 
 def _add_shared(add: Callable[..., Any]) -> None:
+    add("--report", type=Path, metavar="FILE", help="write a self-contained .html page")
     add(
         "--calendar",
         nargs="?",
