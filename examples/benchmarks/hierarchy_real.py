@@ -43,7 +43,9 @@ def cases(folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, metavar="FOLDER", help="the folder with the files")
-    parser.add_argument("--test", choices=["forest", "qs"], default="forest", help="the adequacy test")
+    parser.add_argument(
+        "--test", choices=["forest", "qs"], default="forest", help="the adequacy test"
+    )
     parser.add_argument("--quick", action="store_true", help="run the default method only")
     arguments = parser.parse_args()
     if arguments.data is None:

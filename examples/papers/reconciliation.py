@@ -68,7 +68,13 @@ def main():
                 nodes = ss.Reconciler(
                     hierarchy, method=method, test=arguments.test, alpha=ALPHA
                 ).fit_transform(parts)
-                rows.append({"hierarchy": shape, "method": method, **score(nodes, hierarchy, own, arguments.test)})
+                rows.append(
+                    {
+                        "hierarchy": shape,
+                        "method": method,
+                        **score(nodes, hierarchy, own, arguments.test),
+                    }
+                )
     runs = pd.DataFrame(rows).groupby(["hierarchy", "method"], sort=False)
     table = (
         runs.mean().round(3).assign(**{"worst sum": runs["worst sum"].max().map("{:.0e}".format)})
