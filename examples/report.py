@@ -1,7 +1,7 @@
 """Write a report on a few series that statsmodels ships, all in the public domain.
 
-They come from NOAA, the Scripps Institution of Oceanography, the US Bureau of Labor Statistics and
-the Federal Reserve Bank of St. Louis. With a file name as its argument, as in
+They come from NOAA, Keeling and Whorf (2004), the US Bureau of Labor Statistics and the Federal
+Reserve Bank of St. Louis. With a file name as its argument, as in
 ``python examples/report.py docs/images/report.png``, this also has Chromium save a picture there.
 """
 
@@ -12,6 +12,8 @@ import sys
 import tempfile
 from importlib.resources import files
 from pathlib import Path
+
+from PIL import Image
 
 import sk_season as ss
 from sk_season.report import write_report
@@ -28,10 +30,12 @@ def photograph(address, picture):
     with tempfile.TemporaryDirectory() as profile:
         flags += [
             f"--user-data-dir={profile}",
-            "--window-size=1040,1065",
+            "--window-size=1040,1075",
             f"--screenshot={picture}",
         ]
         subprocess.run([browser, *flags, address], check=True, capture_output=True)
+    # A palette makes the file a third of the size.
+    Image.open(picture).quantize(128, dither=Image.Dither.NONE).save(picture, optimize=True)
 
 
 economy = read("macrodata")

@@ -39,7 +39,8 @@ def compare(estimator: Any, X: Any) -> Comparison:
     """What an adjuster or a reconciler makes of ``X``. If it is not fitted, a copy is."""
     if not isinstance(estimator, SeasonalAdjuster | Reconciler):
         raise TypeError(
-            f"Expected a SeasonalAdjuster or a Reconciler; got {type(estimator).__name__}."
+            "Expected sk_season.SeasonalAdjuster or sk_season.Reconciler itself, not in a pipeline "
+            f"or an sktime wrapper; got {type(estimator).__name__}."
         )
     if not hasattr(estimator, "report_"):
         estimator = clone(estimator).fit(X)

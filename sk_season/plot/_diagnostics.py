@@ -62,9 +62,11 @@ def plot_diagnostics(
     return fig
 
 
-def untitled_diagnostics(panel: Panel, season: str, length: float, model: Any) -> Figure:
+def untitled_diagnostics(
+    panel: Panel, season: str, length: float, model: Any, by_calendar: bool
+) -> Figure:
     """For a series that has been judged, at one of the seasons that it was tested for."""
-    subject = Subject(panel, Season(season, length), model=model)
+    subject = Subject(panel, Season(season, length), model=model, by_calendar=by_calendar)
     figure = Figure(_size(subject), layout="constrained")
     _draw(figure, subject)
     return figure
@@ -89,7 +91,7 @@ def _draw(fig: FigureBase, subject: Subject) -> None:
         _panels.draw_contributions(ax, subject)
     except ValueError as error:
         # A verdict can stand without the forest, as on two cycles, and the other panels with it.
-        reason = textwrap.fill(f"None at this period: {str(error).split(': ', 1)[-1]}", 40)
+        reason = textwrap.fill(f"None: {str(error).split(': ', 1)[-1]}", 40)
         ax.text(0, 0.9, reason, color=MUTED, va="top", fontsize=9, parse_math=False)
         finish(ax, "Contributions in the forest").set_axis_off()
     if len(subject.seasons) > 1:

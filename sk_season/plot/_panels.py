@@ -103,7 +103,9 @@ def draw_spectra(ax: Axes, season: Season, lines: list[tuple[str, FloatArray, st
 
 def draw_contributions(ax: Axes, subject: Subject, n_features: int = N_FEATURES) -> Axes:
     """See `plot_contributions`."""
-    contributions = explain(subject.panel, subject.period, model=subject.model)["contribution"]
+    # A period that a search found is passed on, so that there is no second search.
+    period = None if subject.by_calendar else subject.period
+    contributions = explain(subject.panel, period, model=subject.model)["contribution"]
     features = contributions.drop("baseline")
     ranked = features.iloc[np.argsort(-features.abs().to_numpy(), kind="stable")]
     names = [textwrap.shorten(name, 48, placeholder="…") for name in ranked.index[:n_features]]

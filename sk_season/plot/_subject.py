@@ -40,6 +40,8 @@ class Subject:
     season: Season
     seasons: tuple[Season, ...] = ()
     model: Any = None
+    #: Whether the calendar offered several seasons, each of which was judged beyond the others.
+    by_calendar: bool = False
 
     @property
     def values(self) -> FloatArray:
@@ -110,7 +112,8 @@ def judge_subject(
         for row in table.itertuples()
         if row.verdict != "untestable"
     )
-    subject = Subject(on_schedule(panel)[0], seasons[0], seasons, model)
+    by_calendar = len(table) > 1 and seasons[0].name != "cycle"
+    subject = Subject(on_schedule(panel)[0], seasons[0], seasons, model, by_calendar)
     return subject.at(result["period"]), result
 
 

@@ -43,6 +43,10 @@ def outcome_of(report: Mapping[Any, Any], before: Sequence[Season], after: Any) 
         status, sentence = "adequate", f"{had} season is left{evidence}"
     else:
         status, sentence = "unchanged", f"It is not seasonal, so it was left as it is{evidence}"
+    if after.verdict == "negative":
+        # Taking out a fitted pattern tends to leave such troughs, so they raise no doubt.
+        negative = format_pvalue(after.pvalue_negative)
+        sentence += f", with troughs at the seasonal frequencies (p = {negative})"
     doubts = _doubts(report, after)
     if named := list(filter(None, doubts)):
         gravest = len(doubts) - doubts.index(named[0])
@@ -52,14 +56,12 @@ def outcome_of(report: Mapping[Any, Any], before: Sequence[Season], after: Any) 
 
 def _doubts(report: Mapping[Any, Any], after: Any) -> list[str]:
     """From the gravest down, with "" for each that does not apply."""
-    pvalue, negative = map(format_pvalue, (after.pvalue, after.pvalue_negative))
-    left = report.get("calendar_left")
+    pvalue, left = format_pvalue(after.pvalue), report.get("calendar_left")
     return [
         f"the tests below find a season (p = {pvalue})" if after.verdict == "seasonal" else "",
         f"calendar effects are left ({left})" if left else "",
         "the season is hard to tell from noise (M7 above 1)" if report.get("m7", 0) > 1 else "",
         "X-11 rates its own quality as poor (Q above 1)" if report.get("q", 0) > 1 else "",
-        f"it looks over-adjusted (p = {negative})" if after.verdict == "negative" else "",
     ]
 
 

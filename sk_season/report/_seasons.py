@@ -16,10 +16,11 @@ from sk_season.stats.spectra import lag_window_spectrum
 
 # A spectrum shows six seasonal frequencies, which is all that monthly data have.
 _HIGHEST_CYCLE = 6.5
-POINTS_PER_CYCLE = 24
+POINTS_PER_CYCLE = 20
 # The spectrum of a series in which no period was found is drawn as if it had this one.
 STAND_IN_PERIOD = 12
 _FEWEST_VALUES = 4
+_ONLY_ALONE = "enough alone, but not among so many tests"
 
 
 class Season(NamedTuple):
@@ -53,7 +54,9 @@ def as_found(survey: Survey) -> pd.DataFrame:
     overall = survey.verdicts["verdict"].to_numpy()[seasons["row"]]
     own = seasons["verdict"].to_numpy()
     stands = (own == overall) | (own == "untestable")
-    return seasons.assign(verdict=np.where(stands, own, "none"))
+    reasons = np.where(own == "untestable", seasons["note"], "")
+    notes = np.where((own == "seasonal") & ~stands, _ONLY_ALONE, reasons)
+    return seasons.assign(verdict=np.where(stands, own, "none"), note=notes)
 
 
 def describe_seasons(panel: Panel, seasons: pd.DataFrame, labels: Numbering) -> list[list[Season]]:
@@ -74,7 +77,7 @@ def describe_seasons(panel: Panel, seasons: pd.DataFrame, labels: Numbering) -> 
                 amplitude,
                 peak,
                 trough,
-                one.note if one.verdict == "untestable" else "",
+                one.note,
                 *drawn.get(number, (None, "", 0.0, "")),
             )
         )

@@ -81,7 +81,9 @@ def survey_page(
         },
         axes=axes,
         labels=labels,
-        pictures=draw_pictures(surveyed, alpha, figures, options.get("model")),
+        pictures=draw_pictures(
+            surveyed, alpha, figures, options.get("model"), options.get("progress", "auto")
+        ),
     )
     return surveyed.survey, page.render()
 

@@ -39,6 +39,14 @@ def test_diagnostics_of_hours_reach_the_week():
     assert figure.axes[3].get_xlabel() == "cycles per day"
 
 
+def test_contributions_of_daily_data_add_up_to_the_probability_of_detect():
+    days = pd.date_range("2015", "2020-12-31")
+    y = noisy(days, 0.2 * (days.month == 7))
+    bars = plot.plot_diagnostics(y, fig=Figure()).axes[4].patches
+    total = ss.explain(y).loc["baseline", "contribution"] + sum(bar.get_width() for bar in bars)
+    assert total == pytest.approx(ss.detect(y)["probability"].iloc[0])
+
+
 def test_diagnostics_search_once(monkeypatch):
     calls, original = [], _periods.search
 

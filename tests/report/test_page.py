@@ -126,7 +126,7 @@ def test_bad_arguments_write_nothing(tmp_path, sales):
     for arguments, options, error, message in [
         ((path, sales), {}, TypeError, "the series and then the file"),
         ((sales, tmp_path / "no" / "page.html"), {}, FileNotFoundError, "there is no folder"),
-        ((sales, path, ss.QSTest()), {}, TypeError, "Reconciler; got QSTest"),
+        ((sales, path, ss.QSTest()), {}, TypeError, "Reconciler.*; got QSTest"),
         ((sales, path), {"figures": -1}, ValueError, "figures"),
         ((sales, path), {"titles": ["a"]}, TypeError, "titles must map"),
     ]:

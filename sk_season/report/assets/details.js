@@ -5,8 +5,9 @@ const badge = (word, tone) => html("span", { class: `status ${tone}` }, word);
 const statusBadge = (row) => badge(data.statuses[row], data.tones[data.statuses[row]]);
 
 function verdictOf(season, prefix) {
-  const pvalue = season.pvalue && season.verdict !== "negative" ? `p = ${season.pvalue}` : season.note;
-  return html("span", {}, prefix, badge(season.verdict, VERDICT_TONES[season.verdict]), ` ${pvalue}`);
+  const pvalue = season.pvalue && season.verdict !== "negative" && `p = ${season.pvalue}`;
+  const evidence = [pvalue, season.note].filter(Boolean).join(": ");
+  return html("span", {}, prefix, badge(season.verdict, VERDICT_TONES[season.verdict]), ` ${evidence}`);
 }
 
 function seasonBlock(season, after, isLater) {

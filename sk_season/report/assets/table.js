@@ -139,7 +139,7 @@ function setOrder(order) {
 
 const headings = columns.map((column, i) => {
   const label = isSortable(column) ? html("button", { type: "button" }, column.heading) : column.heading;
-  const heading = html("th", { scope: "col", class: `is-${column.kind}` }, label);
+  const heading = html("th", { scope: "col", class: `is-${column.kind}`, "data-label": column.heading }, label);
   if (isSortable(column)) heading.addEventListener("click", () => setOrder(`${i}`));
   return heading;
 });
