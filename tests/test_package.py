@@ -2,6 +2,7 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -21,22 +22,62 @@ LAYERS = [
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer}
 
 
-def imported_by(folder):
-    for path in (PACKAGE / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                yield node.module
-            elif isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
+def module_name(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+        ".__init__"
+    )
 
 
-@pytest.mark.parametrize("folder", sorted(HEIGHT))
-def test_imports_point_down(folder):
-    modules = set(imported_by(folder))
-    ours = {module.split(".")[1] for module in modules if module.startswith("sk_season.")}
-    assert max(HEIGHT.get(name, 0) for name in ours) <= HEIGHT[folder]
-    if folder in LAYERS[2]:
+PATHS = {module_name(path): path for path in PACKAGE.rglob("*.py")}
+
+
+def imported_by(module):
+    """The modules that it imports, wherever in the file."""
+    for node in ast.walk(ast.parse(PATHS[module].read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                submodule = f"{node.module}.{alias.name}"
+                yield submodule if submodule in PATHS else node.module
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+IMPORTS = {module: set(imported_by(module)) for module in PATHS}
+
+
+def room_of(module):
+    return [*module.split("."), ""][1] if module.startswith("sk_season") else None
+
+
+def imports_of(room):
+    return {one for module in IMPORTS if room_of(module) == room for one in IMPORTS[module]}
+
+
+def test_every_room_has_a_layer():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(HEIGHT)
+
+
+@pytest.mark.parametrize("room", sorted(HEIGHT))
+def test_imports_point_down(room):
+    modules = imports_of(room)
+    assert max(HEIGHT.get(room_of(module), 0) for module in modules) <= HEIGHT[room]
+    assert "sk_season" not in modules or HEIGHT[room] == len(LAYERS) - 1
+    if room in ("stats", "simulation"):
         assert not {module.split(".")[0] for module in modules} & {"pandas", "sklearn"}
+
+
+@pytest.mark.parametrize("room", sorted(HEIGHT))
+def test_no_room_imports_the_private_modules_of_another(room):
+    others = (module for module in imports_of(room) if room_of(module) in HEIGHT.keys() - {room})
+    assert not [module for module in others if "._" in module]
+
+
+def test_imports_have_no_circle():
+    # The top package imports its names only on first use.
+    graph = {module: IMPORTS[module] & PATHS.keys() for module in PATHS if module != "sk_season"}
+    TopologicalSorter(graph).prepare()
+    rooms = {room: set(map(room_of, imports_of(room))) & HEIGHT.keys() - {room} for room in HEIGHT}
+    assert len(list(TopologicalSorter(rooms).static_order())) == len(HEIGHT)
 
 
 def test_no_public_name_loads_sktime_or_matplotlib():
