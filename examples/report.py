@@ -16,7 +16,6 @@ from pathlib import Path
 from PIL import Image
 
 import sk_season as ss
-from sk_season.report import write_report
 
 
 def read(name):
@@ -52,7 +51,7 @@ titles = {
     "unemp": "US unemployment rate, seasonally adjusted",
 }
 target = Path(tempfile.gettempdir(), "report.html")
-write_report(series, target, source="four public series", titles=titles, figures=0)
+ss.write_report(series, target, source="four public series", titles=titles, figures=0)
 print(f"Wrote {target}")
 if len(sys.argv) > 1:
     photograph(f"{target.as_uri()}#elnino", Path(sys.argv[1]).resolve())

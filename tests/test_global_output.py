@@ -78,6 +78,11 @@ def command(name, folder):
     return (folder / "out.csv").read_text()
 
 
+def reported(folder):
+    path = ss.write_report(WIDE, folder / "page.html", figures=0)
+    return path.read_text("utf-8"), ss.write_report(WIDE, path, ss.Reconciler()).read_text("utf-8")
+
+
 def in_sktime_hierarchy(_):
     from sktime.transformations.hierarchical.aggregate import Aggregator
 
@@ -125,6 +130,7 @@ CALLS |= {
     "save_model, load_model": stored,
     "calibrate": with_own_model,
     "read_series": read,
+    "write_report": reported,
     "x11": lambda _: ss.x11(Y).to_frame(),
     "SeasonalAdjuster": lambda _: adjust(ss.SeasonalAdjuster(), WIDE),
     "SeasonalAdjuster, long": lambda _: adjust(ss.SeasonalAdjuster(pretest=ss.QSTest()), LONG),

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 import sk_season as ss
-from sk_season.report import write_report
 
 
 def seconds(function, *arguments, **options):
@@ -47,7 +46,7 @@ def main():
         path = Path(folder, "report.html")
         for page, estimator in (("verdicts", None), ("adjustment", adjuster)):
             # The first call also pays for loading matplotlib and Jinja.
-            writing = seconds(write_report, sales, path, estimator, **options)
+            writing = seconds(ss.write_report, sales, path, estimator, **options)
             size = path.stat().st_size / 1e6
             print(f"{page:<11}{size:5.1f} MB {writing:5.2f} s {writing / detecting:5.1f} x detect")
 

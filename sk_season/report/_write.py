@@ -68,7 +68,7 @@ def write_report(
     --------
     >>> import pathlib, tempfile
     >>> from sktime.datasets import load_airline
-    >>> from sk_season.report import write_report
+    >>> from sk_season import write_report
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     write_report(load_airline(), pathlib.Path(folder, "airline.html"), figures=0).name
     'airline.html'

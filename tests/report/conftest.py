@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sk_season.report import write_report
+import sk_season as ss
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "microsoft-edge")
 FLAGS = (
@@ -58,7 +58,7 @@ class Page(HTMLParser):
 def report(tmp_path):
     def write(data, *estimator, figures=0, **options):
         path = tmp_path / "page.html"
-        return Page(write_report(data, path, *estimator, figures=figures, **options))
+        return Page(ss.write_report(data, path, *estimator, figures=figures, **options))
 
     return write
 

@@ -8,7 +8,6 @@ import pytest
 
 import sk_season as ss
 from sk_season.cli import main
-from sk_season.report import write_report
 from sk_season.report._packing import pack, thin
 from sk_season.report._pictures import choose_for_figures
 
@@ -115,10 +114,10 @@ def test_a_result_that_is_still_seasonal_comes_first(report, sales):
 def test_the_estimator_may_stand_anywhere(tmp_path, sales):
     path, y = tmp_path / "page.html", sales["north"]
     adjuster = ss.SeasonalAdjuster().fit(y)
-    expected = write_report(y, path, adjuster=adjuster).read_text("utf-8")
+    expected = ss.write_report(y, path, adjuster=adjuster).read_text("utf-8")
     assert "Raw and adjusted" in expected
     for arguments in [(y, path, adjuster), (adjuster, y, str(path)), (y, adjuster, path)]:
-        assert write_report(*arguments).read_text("utf-8") == expected
+        assert ss.write_report(*arguments).read_text("utf-8") == expected
 
 
 def test_bad_arguments_write_nothing(tmp_path, sales):
@@ -131,17 +130,18 @@ def test_bad_arguments_write_nothing(tmp_path, sales):
         ((sales, path), {"titles": ["a"]}, TypeError, "titles must map"),
     ]:
         with pytest.raises(error, match=message):
-            write_report(*arguments, **options)
+            ss.write_report(*arguments, **options)
     assert list(tmp_path.iterdir()) == []
 
 
-@pytest.mark.parametrize("command", ["detect"])
+@pytest.mark.parametrize("command", ["detect", "adjust", "reconcile"])
 def test_every_command_writes_a_report(tmp_path, sales, capsys, command):
     table, path = tmp_path / "sales.csv", tmp_path / "page.html"
     sales.to_csv(table)
     options = ["--figures", "0"] * (command == "detect")
     assert main([command, str(table), "--report", str(path), *options]) == 0
     assert "of sales.csv</h1>" in path.read_text("utf-8")
+    assert "probability" not in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("scale", [1e-300, 1, 1e307])
