@@ -6,7 +6,6 @@ whole batch, and a gap is an observation of no weight. A shock gets a variance o
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.fft import next_fast_len, rfft
@@ -16,16 +15,18 @@ from scipy.ndimage import uniform_filter1d
 from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.calendar_fit.robust import BULK, Peers, robust_spread
 
-# In standard errors. Normal noise passes them once in 400 and once in 2,000 steps.
-OUTLIER_LIMIT = 3.5
-SHIFT_LIMIT = 5.0
-SLIDE_LIMIT = 3.0
+# In standard errors, chosen on simulated slumps and simulated weather. Shifts have the highest,
+# since each jump that is wrongly set free tilts the yearly wave.
+OUTLIER_LIMIT, SHIFT_LIMIT, SLIDE_LIMIT = 3.5, 5.0, 3.0
+# A slide is measured over so many steps, or a twelfth of the series. 45 did as well.
 SLIDE_STEPS = 25
-# A shock must also be this many times what its place in the calendar sees in most cycles.
+# A shock must also be this many times the median surprise at its place in the calendar, which is
+# three of that place's own standard deviations.
 PEER_LIMIT = 4.5
 # Noise is taken as no less than this share of the spread, so that exact patterns can be solved.
 SMALLEST_NOISE = 1e-6
 _MEMORIES = 1 - np.geomspace(0.004, 0.99, 40)
+# Pads the changes of each series to the length of its values.
 _FIRST = ((0, 0), (1, 0))
 
 
@@ -34,26 +35,19 @@ def _excess(sizes: FloatArray, limits: FloatArray) -> FloatArray:
     return np.maximum(sizes**2 - limits**2, 0)
 
 
-@dataclass(frozen=True)
-class Timeline:
-    """What the series of a batch share: the steps between observations, and their peers."""
-
-    steps: FloatArray
-    peers: Sequence[Peers]
-
-
 class Background:
     """The background of each series. Its differences are a moving average of order one.
 
     ``memory`` is minus that average's coefficient: 0 for a random walk and 1 for white noise.
-    ``variance`` is that of its innovations. Both are columns, and are set by `learn`.
+    ``variance`` is that of its innovations. Both are columns. ``steps`` says how many steps the
+    level takes from each observation to the next.
     """
 
     memory: FloatArray
     variance: FloatArray
 
-    def __init__(self, values: FloatArray, timeline: Timeline) -> None:
-        self.timeline = timeline
+    def __init__(self, values: FloatArray, steps: FloatArray, peers: Sequence[Peers]) -> None:
+        self._steps, self._peers = steps, peers
         self.observed = ~np.isnan(values)
         self.counts = self.observed.sum(axis=1)
         self.share = np.maximum(self.counts, 1)[:, None] / values.shape[1]
@@ -66,7 +60,7 @@ class Background:
         # Where most values repeat, as zeros do, the scale is that of the other changes.
         moving = np.count_nonzero(self._changes(values), axis=1) / self._n_pairs
         self._bulk = 1 - (1 - BULK) * moving
-        self._elapsed = np.append(0, timeline.steps.cumsum())
+        self._elapsed = np.append(0, steps.cumsum())
         self._outliers = np.zeros(values.shape)
         self._shifts = np.zeros(values.shape)
         self._slides = np.zeros_like(self._shifts[:, 1:])
@@ -166,14 +160,14 @@ class Background:
     def _usual(self, sizes: FloatArray) -> FloatArray:
         """The size up to which a surprise is usual for its place in the calendar."""
         usual = np.zeros_like(sizes)
-        for peers in self.timeline.peers:
+        for peers in self._peers:
             np.maximum(usual, peers.typical(sizes, self.observed), out=usual)
         return PEER_LIMIT * usual
 
     def _factorize(self) -> None:
         self._weights = self.observed / (self.noise_variance + self._outliers)
         links = np.zeros_like(self._weights)
-        self._calm_moves = self.level_variance * self.timeline.steps
+        self._calm_moves = self.level_variance * self._steps
         self._move_variances = self._calm_moves + self._shifts[:, 1:] + self._slides
         links[:, :-1] = 1 / self._move_variances
         diagonal = self._weights + links

@@ -20,7 +20,8 @@ from sk_season.stats.calendar_fit.axes import (
     share_of_month,
     share_of_year,
 )
-from sk_season.stats.calendar_fit.events import Candidates, Events
+from sk_season.stats.calendar_fit.candidates import Candidates
+from sk_season.stats.calendar_fit.events import Events
 from sk_season.stats.calendar_fit.holidays import (
     KindsOfDay,
     NamedHolidays,
@@ -56,9 +57,10 @@ _TIMES_OF_YEAR = Ring(share_of_year, 24)
 MANY_CYCLES = 25
 # Undated cycles of so many steps are treated as years of days or weeks are.
 LONG_CYCLE = 50
-# The harmonics of a year that the first round fits.
-SMOOTH_HARMONICS = 4
-LONG_HARMONICS = 6
+# The harmonics of a year that the first rounds fit, and those that are mended from coarse means.
+SMOOTH_HARMONICS, LONG_HARMONICS = 4, 6
+# The smooth wave of the month is read off so many places.
+_MONTH_PLACES = 8 * LONG_HARMONICS
 
 
 @dataclass(frozen=True)
@@ -89,9 +91,8 @@ class Plan:
 
 def _cycle(size: int, length: float, highest: float = np.inf, smooth: int | None = None) -> Cycle:
     numbers = np.arange(size // 2 + 1)
-    return Cycle(
-        size, length, (numbers > 0) & (numbers <= highest), size if smooth is None else smooth
-    )
+    allowed = (numbers > 0) & (numbers <= highest)
+    return Cycle(size, length, allowed, size if smooth is None else smooth)
 
 
 def _lenient(cycle: Cycle, sampling: Sampling) -> Cycle:
@@ -144,8 +145,8 @@ def plan_week(sampling: Sampling, beside_day: bool) -> Plan:
 def plan_month(sampling: Sampling) -> Plan:
     """A smooth wave that stretches with the month, runs of days, and a value for each day."""
     knots, length = sampling.knots(MONTH, KNOT_DAYS["month"]), sampling.steps_in(MONTH)
-    ring = Crossed(knots, Ring(share_of_month, 48))
-    cycle = _cycle(48, length, highest=min(6, length - 0.5), smooth=1)
+    ring = Crossed(knots, Ring(share_of_month, _MONTH_PLACES))
+    cycle = _cycle(_MONTH_PLACES, length, highest=min(LONG_HARMONICS, length - 0.5), smooth=1)
     terms = [
         _waves(DriftingWaves, ring, cycle, sampling),
         _events(month_runs(sampling.n_days == 1), sampling),

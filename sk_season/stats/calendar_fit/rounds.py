@@ -11,14 +11,15 @@ import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray
 from sk_season.stats.calendar_fit.axes import indicators
-from sk_season.stats.calendar_fit.background import Background, Timeline
+from sk_season.stats.calendar_fit.background import Background
 from sk_season.stats.calendar_fit.gain import Gain
 from sk_season.stats.calendar_fit.patterns import Pattern, Table
 from sk_season.stats.calendar_fit.plans import Plan
 from sk_season.stats.calendar_fit.sampling import Sampling
 from sk_season.stats.calendar_fit.terms import Freedom, Residuals, Term, divide
 
-# Each round's freedom and its steps of conjugate gradients. More of either gained under 2%.
+# Each round's freedom and its steps of conjugate gradients. More of either gained under 2% on
+# simulated series.
 ROUNDS = (
     (Freedom.SMOOTH, 2),
     (Freedom.SMOOTH, 2),
@@ -81,7 +82,7 @@ class _Part:
 def fit_block(values: FloatArray, plans: Sequence[Plan], sampling: Sampling) -> list[Pattern]:
     """``values`` have a spread of about 1, and NaN in their gaps."""
     peers = [one for plan in plans for one in plan.peers]
-    background = Background(values, Timeline(sampling.level_steps, peers))
+    background = Background(values, sampling.level_steps, peers)
     parts = [_Part(plan, sampling, background.observed) for plan in plans]
     residuals = Residuals(values, background)
     for number, (freedom, n_steps) in enumerate(ROUNDS):

@@ -24,7 +24,9 @@ MONTH_LIMIT = 3.5
 YEAR_LIMIT = 4.1
 # Longer runs are built from these, or left to the waves.
 WIDTHS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14)
-_WEEKDAY_SPELLS = ((0,), (-1,), (1,), (-2,), (2,), (3,))
+# Days from such a day as the fourth Thursday of November that may have an effect of their own.
+_WEEKDAY_OFFSETS = np.arange(-2, 4)
+# The days before the turn of a month that are counted back from it, and the working days.
 _TURN = 15
 _WORKING_TURN = 5
 
@@ -87,15 +89,12 @@ def _weekday_runs() -> csc_array:
     """
     firsts = places.day_of_year(np.arange("2000-01", "2001-01", dtype="M8[M]").astype("M8[D]"))
     weeks = np.append(firsts[:, None] + 7 * np.arange(4), np.roll(firsts, -1) - 7)
-    anchors, weekdays = np.repeat(weeks, 7), np.tile(np.arange(7), len(weeks))
-    columns = []
-    for offsets in _WEEKDAY_SPELLS:
-        shifts = np.array(offsets)[:, None, None]
-        cells = (weekdays + shifts) % 7 * 366 + (anchors + shifts + np.arange(7)[:, None]) % 366
-        owners = np.broadcast_to(np.arange(len(anchors)), cells.shape)
-        entries = np.ones(cells.size), (cells.ravel(), owners.ravel())
-        columns.append(csc_array(entries, shape=(7 * 366, len(anchors))))
-    return hstack(columns, format="csc")
+    anchors, weekdays, offsets = (
+        grid.reshape(-1, 1) for grid in np.meshgrid(weeks, np.arange(7), _WEEKDAY_OFFSETS)
+    )
+    cells = (weekdays + offsets) % 7 * 366 + (anchors + offsets + np.arange(7)) % 366
+    entries = np.ones(cells.size), cells.ravel(), 7 * np.arange(len(cells) + 1)
+    return csc_array(entries, shape=(7 * 366, len(cells)))
 
 
 def _offer(parts: list[tuple[Axis, csc_array]], limit: float) -> Offer:
@@ -119,7 +118,7 @@ def month_runs(single_days: bool) -> Offer:
 
 @cache
 def year_runs(single_days: bool) -> Offer:
-    """Runs of dates. Single days also get them on working days alone, and the ends of quarters."""
+    """Runs of dates. Single days add working days alone, nth weekdays and turns of months."""
     dates = Cells(places.day_of_year, 366)
     if not single_days:
         return _offer([(dates, _runs_around(366))], YEAR_LIMIT)

@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from sk_season._typing import FloatArray, IntArray
 
 # What twice the log likelihood must gain for a pattern, and for a change in one. These and the next
-# two had the least error over two dozen simulated designs, with little to choose nearby.
+# two were chosen on simulated designs, whose error is much the same for values nearby.
 PATTERN_PRICE, DRIFT_PRICE = 3.0, 8.0
 # A harmonic may leave the curve that the others follow. The price of that rises with the logarithm
 # of its number, up to a limit. A pattern's first harmonic goes free, since a season was found.
