@@ -6,7 +6,7 @@ import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.detection._dates import DAY, MONTH, SEASONS, WEEK, YEAR, Dates
-from sk_season.detection._one_period import Answers, Tester, View
+from sk_season.detection._one_period import SMALLEST_PVALUE, Answers, Tester, View
 from sk_season.detection._views import SharedDates, Views
 from sk_season.panel import TOO_SHORT, Panel, rows_of, same_dates
 
@@ -56,19 +56,29 @@ def ask_calendar(tester: Tester, panel: Panel) -> tuple[Answers, FloatArray, Int
 
 def _ask_together(tester: Tester, groups: Sequence[Views]) -> list[Answers]:
     """For each group, the answer of its most seasonal view, allowing for the number of views."""
-    parts = iter(tester.of_views([view for views in groups for _, view in views]))
+    parts = iter(
+        tester.of_views([view for views in groups for _, view in views if isinstance(view, View)])
+    )
     results = []
     for views in groups:
-        each = [_none_if_flat(next(parts), view) for _, view in views]
+        each = [
+            _none_if_flat(next(parts), view) if isinstance(view, View) else _as_answers(view)
+            for _, view in views
+        ]
         stacked = Answers(*(np.array(columns) for columns in zip(*each, strict=True)))
-        shares = np.array([[share] for share, _ in views]) * (stacked.reasons == "")
+        shares = np.array([[share] for share, _ in views]) * ~np.isnan(stacked.pvalue)
         totals = np.maximum(shares.sum(axis=0), min(share for share, _ in views))
         pvalues = shared_level(stacked.pvalue, np.where(shares > 0, shares / totals, 1))
         best = np.nan_to_num(pvalues, nan=2).argmin(axis=0), np.arange(pvalues.shape[1])
         # The finest view of the year is the one in which adjustment leaves its troughs.
-        negative = stacked.pvalue_negative[np.argmax([view.period for _, view in views])]
+        periods = [view.period if isinstance(view, View) else 0 for _, view in views]
+        negative = stacked.pvalue_negative[np.argmax(periods)]
         results.append(stacked.take(best)._replace(pvalue=pvalues[best], pvalue_negative=negative))
     return results
+
+
+def _as_answers(pvalues: FloatArray) -> Answers:
+    return Answers.empty(len(pvalues))._replace(pvalue=np.maximum(pvalues, SMALLEST_PVALUE))
 
 
 def _none_if_flat(answers: Answers, view: View) -> Answers:

@@ -119,6 +119,9 @@ class Dates:
         if not self.is_sub_daily:
             # Every second day, the weekdays repeat after seven steps.
             whole[WEEK] = self.n_weekdays
+        elif whole[DAY] and self.period == whole[WEEK]:
+            # Days with different opening hours line up again only after a week.
+            whole[DAY] = whole[WEEK]
         return whole
 
     def parts_of_months(self, per_month: int) -> IntArray:

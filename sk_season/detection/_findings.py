@@ -14,6 +14,7 @@ from sk_season.detection._one_period import SMALLEST_PVALUE, Answers, Tester
 from sk_season.detection._periods import ALPHA, search
 from sk_season.forest import period_of
 from sk_season.panel import (
+    MAX_GAP_SHARE,
     Panel,
     count_gaps,
     has_dates,
@@ -61,8 +62,11 @@ def examine(
         panel = with_periods(panel, np.where(panel.periods > 0, panel.periods, fixed))
     searched |= panel.periods == 0
     shape = len(panel), len(NAMES)
+    gaps = count_gaps(panel)
+    is_gappy = gaps > MAX_GAP_SHARE * panel.lengths
     remarks = joined(
-        count_notes(count_gaps(panel), "gap", "filled"),
+        count_notes(gaps * ~is_gappy, "gap", "filled"),
+        count_notes(gaps * is_gappy, "gap", "allowed for"),
         count_notes(strays, "stray row", "left out"),
         translations,
         misfit_notes(panel, given & ~searched),
@@ -143,6 +147,4 @@ def _ask_search(findings: Findings, tester: Tester, rows: IntArray) -> None:
     findings.asked[rows, CYCLE] = True
     findings.answers.put((rows, CYCLE), answers._replace(notes=joined(how, answers.notes)))
     further = rows, slice(CYCLE + 1, None)
-    findings.answers.pvalue[further] = np.where(
-        findings.asked[further], searched[:, None], np.nan
-    )
+    findings.answers.pvalue[further] = np.where(findings.asked[further], searched[:, None], np.nan)

@@ -9,6 +9,7 @@ from sk_season.detection._calendar_seasons import shared_level
 from sk_season.detection._dates import CYCLE, SEASONS
 from sk_season.detection._findings import NAMES, Findings, examine
 from sk_season.detection._notes import Texts, blank, joined, listed
+from sk_season.detection._one_period import THIN
 from sk_season.forest import UNTESTABLE
 from sk_season.panel import TOO_SHORT, Panel
 
@@ -118,11 +119,13 @@ def _names(found: BoolArray) -> str:
 
 def _caveats(reasons: Texts, notes: Texts) -> str:
     """Each reason and note once, with the seasons that it applies to."""
-    seasons: dict[str, list[str]] = {}
+    seasons: dict[tuple[str, str], list[str]] = {}
     for name, reason, note in zip(SEASONS, reasons, notes, strict=False):
         if reason:
             why = "under two cycles" if reason.startswith(TOO_SHORT) else reason
-            seasons.setdefault(f" not tested ({why})", []).append(name)
+            seasons.setdefault(("", f" not tested ({why})"), []).append(name)
+        elif note == THIN:
+            seasons.setdefault(("thin evidence on the ", " (under three cycles)"), []).append(name)
         elif note:
-            seasons.setdefault(f": {note}", []).append(name)
-    return "; ".join(listed(names) + text for text, names in seasons.items())
+            seasons.setdefault(("", f": {note}"), []).append(name)
+    return "; ".join(before + listed(names) + after for (before, after), names in seasons.items())

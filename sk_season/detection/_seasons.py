@@ -127,11 +127,14 @@ class _Choice:
         judged, profiles = summarise(findings, self.alpha), measure(findings).profiles
         result = search(panel, self.max_period, self.alpha * _SEARCH_SHARE)
         tested = findings.asked[:, :CYCLE] & (findings.answers.reasons[:, :CYCLE] == "")
+        is_thin = panel.lengths[:, None] < MIN_CYCLES * findings.periods
         for row, searched in enumerate(result.periods):
-            found = sorted(
-                np.flatnonzero(judged.found[row]).tolist(),
-                key=lambda one: -_swing(profiles[row, one]),
-            )
+            # A forecaster can make little of a season that it has seen only twice.
+            ranks = {
+                season: (is_thin[row, season], -_swing(profiles[row, season]))
+                for season in np.flatnonzero(judged.found[row]).tolist()
+            }
+            found = sorted(ranks, key=ranks.__getitem__)
             periods = findings.periods[row, :CYCLE].copy()
             explained = [*periods[tested[row]], *_multiples(findings.lengths[row], found)]
             others = [one for one in searched if np.all(abs(one / np.array(explained) - 1) > _NEAR)]

@@ -19,6 +19,7 @@ from sk_season.stats.seasons import (
     fit_effects,
     known_mean,
     repeats_pvalue,
+    spike_pvalue,
     split_days,
     trend,
     weekday_effects,
@@ -32,10 +33,12 @@ _FIRST_DAYS, _LAST_DAYS = 20, 7
 _PARTS_OF_DAY = 4
 # The share of the week's level that goes to changes in the shape of the day.
 _SHAPE_SHARE = 0.2
+# A single date matters less often than the year's monthly and weekly means, which have 1 each.
+_SPIKE_SHARE = 0.3
 _MONTH_HARMONICS = 4
 
-# Views of one season, each with its share of the level.
-Views = list[tuple[float, View]]
+# Views of one season, or p-values that need no model, each with its share of the level.
+Views = list[tuple[float, View | FloatArray]]
 
 
 class SharedDates:
@@ -89,7 +92,7 @@ class SharedDates:
         if not self.dates.is_sub_daily and len(days) < self.values.shape[1]:
             days = self.dates.clock.cycles
         levels = np.where(has_year[:, None], self._detrended, self._daily)
-        views = [(1.0, View(levels[:, days], period, days.astype(float)))]
+        views: Views = [(1.0, View(levels[:, days], period, days.astype(float)))]
         if self._shapes is not None:
             parts = np.array_split(self._shapes[:, days], min(_PARTS_OF_DAY, self._n_slots), axis=2)
             share = _SHAPE_SHARE / (1 - _SHAPE_SHARE) / len(parts)
@@ -109,14 +112,14 @@ class SharedDates:
         return [(1.0, View(cells.reshape(len(cells), -1), n_slots, times))]
 
     def year_views(self, has_month: BoolArray) -> Views:
-        """Monthly means, and finer ones for a short peak.
+        """Monthly means, finer ones for a short peak, and single dates.
 
         What is left of a pattern within the month would repeat yearly in the finer ones.
         """
         dates, levels = self.dates, self._daily - self._weekday_effects
         times = np.arange(len(dates.days), dtype=float)
         months = dates.days.astype("M8[M]").view(np.int64)
-        views = [(1.0, View(blurred(even_means(levels, times, months - months[0]), 12), 12))]
+        views: Views = [(1.0, View(blurred(even_means(levels, times, months - months[0]), 12), 12))]
         if dates.step_days > WEEKLY:
             period, parts = 12 * dates.parts_per_month, dates.parts_of_months(dates.parts_per_month)
         else:
@@ -125,6 +128,9 @@ class SharedDates:
             means = blurred(even_means(levels, times, parts - parts[0]), period)
             means[has_month] = np.nan
             views.append((1.0, View(means, period)))
+        if dates.step_days < DAILY and len(dates.days) >= 3 * 365:
+            spikes = spike_pvalue(levels, places.day_of_year(dates.days))
+            views.append((_SPIKE_SHARE, np.where(has_month, np.nan, spikes)))
         return views
 
     @property

@@ -1,11 +1,12 @@
 """The calendar of some dates, with the hours and months that are always closed left out."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from sk_season._typing import BoolArray, IntArray
-from sk_season.calendar.places import DAYS_PER_YEAR
+from sk_season.calendar.places import DAYS_PER_YEAR, day_of_month, days_in_month
 from sk_season.panel._calendar import (
     DAY,
     Calendar,
@@ -19,6 +20,8 @@ from sk_season.panel._schedule import Schedule, closed_in_week, closed_slots, oc
 
 # Opening hours are looked for down to steps of a second.
 _MOST_SLOTS = 86_400
+# With a larger share of dates between the steps, the dates are uneven.
+_MOST_STRAYS = 0.05
 
 
 def find_calendar(times: Times) -> Calendar:
@@ -32,14 +35,29 @@ def find_calendar(times: Times) -> Calendar:
 
 
 def stray_dates(times: Times) -> BoolArray:
-    """The few dates that fall in hours, on weekdays or in months that are otherwise closed."""
-    try:
-        slots = _slots(even_grid(times), times)
-    except IrregularDatesError:
-        slots = None
-    if slots is None:
-        return np.zeros(len(times.elapsed), dtype=bool)
-    return slots.closed[slots.steps % len(slots.closed)]
+    """The few dates that fall between the steps, or at times that are otherwise closed."""
+    strays = np.zeros(len(times.elapsed), dtype=bool)
+    with suppress(IrregularDatesError):
+        try:
+            calendar = even_grid(times)
+        except IrregularDatesError:
+            strays = _between_steps(times)
+            times = times.take(np.flatnonzero(~strays))
+            calendar = even_grid(times)
+        if (slots := _slots(calendar, times)) is not None:
+            strays[~strays] = slots.closed[slots.steps % len(slots.closed)]
+    return strays
+
+
+def _between_steps(times: Times) -> BoolArray:
+    """Dates at an odd point of the hour, day, week or month, if nearly all keep to one."""
+    usual, dates = lower_quantile(np.diff(times.elapsed), 0.5), times.wall_clock.view("M8[us]")
+    phases = times.wall_clock % usual
+    if usual > 26 * DAY:
+        days = day_of_month(dates)
+        phases = np.where(days == days_in_month(dates) - 1, -1, days)
+    _, kinds, counts = np.unique(phases, return_inverse=True, return_counts=True)
+    return (kinds != counts.argmax()) & (counts.max() >= (1 - _MOST_STRAYS) * len(phases))
 
 
 class _Slots(NamedTuple):

@@ -24,7 +24,7 @@ def add_detect(add: Callable[..., Any]) -> None:
     )
     add("--correction", choices=["fdr_bh", "holm"], help="allow for testing many series")
     add("--last-years", type=at_least(1), metavar="N", help="judge only the last N years")
-    add("--model", type=Path, metavar="FILE", help="judge with a calibrated model that was saved")
+    add("--model", type=Path, metavar="FILE", help="judge by a calibrated model of your own")
     add("--tests", action="store_true", help="add the columns of the classical tests")
     add(
         "--jobs",

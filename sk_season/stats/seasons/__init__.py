@@ -9,7 +9,8 @@ from sk_season.stats.seasons.binning import (
     trend,
 )
 from sk_season.stats.seasons.days import paced, split_days, weekday_effects, without_midnight_jumps
-from sk_season.stats.seasons.profiles import Pattern, fit_pattern, repeats_pvalue
+from sk_season.stats.seasons.profiles import Pattern, fit_pattern
+from sk_season.stats.seasons.recurrence import repeats_pvalue, spike_pvalue
 from sk_season.stats.seasons.regression import fit_effects
 from sk_season.stats.seasons.two_cycles import two_cycle_pvalues
 
@@ -24,6 +25,7 @@ __all__ = [
     "known_mean",
     "paced",
     "repeats_pvalue",
+    "spike_pvalue",
     "split_days",
     "trend",
     "two_cycle_pvalues",

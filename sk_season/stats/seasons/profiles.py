@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy import fft
 from scipy.ndimage import median_filter
-from scipy.special import fdtrc
 
 from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.basic import TINY
@@ -79,27 +78,3 @@ def _shrunk(means: FloatArray, noise: FloatArray) -> FloatArray:
     margins = np.where(shares == shares.min(axis=1, keepdims=True), 1, 1 + 2 / np.sqrt(high - low))
     gains = np.maximum(1 - (margins * shares) ** 2, 0)
     return fft.irfft(waves * gains, means.shape[1])
-
-
-def repeats_pvalue(profiles: FloatArray) -> FloatArray:
-    """How likely it is that profiles (n_series, n_repeats, n_places) agree so well by chance.
-
-    The smaller of two F tests, on the profiles and on their changes. It is rough, since it takes
-    the places to be independent, and 0 where there are too few repeats to tell.
-    """
-    pvalues = []
-    for values in (profiles, profiles - np.roll(profiles, 1, axis=2)):
-        values = values - known_mean(values, axis=2)
-        counts, means = np.sum(~np.isnan(values), axis=1), known_mean(values, axis=1)
-        between, within = (
-            np.nansum(counts * means[:, 0] ** 2, 1),
-            np.nansum((values - means) ** 2, (1, 2)),
-        )
-        n_places = np.sum(counts > 0, axis=1)
-        degrees = (
-            n_places - 1.0,
-            (counts.sum(axis=1) / np.maximum(n_places, 1) - 1) * (n_places - 1),
-        )
-        ratios = between * degrees[1] / (within * degrees[0] + TINY)
-        pvalues.append(fdtrc(*degrees, ratios))
-    return np.nan_to_num(np.fmin(*pvalues))

@@ -19,8 +19,8 @@ from sk_season.stats.seasons.binning import even_means
 
 # The variance of a pattern's steps over that of the background's shocks: faint to all but exact.
 _PATTERN_SIZES = (1.0, 6.0, 40.0, 1e3)
-# The power by which the variance of a pattern's harmonics falls: jagged, and smooth.
-_PATTERN_DECAYS = (0.0, 3.0)
+# The power by which the variance of a pattern's harmonics falls: jagged, smooth, and one wave.
+_PATTERN_DECAYS = (0.0, 2.5, 8.0)
 # Longer periods are averaged down to the second number, since the cost grows as their cube.
 _LONGEST_PERIOD, _AVERAGED_PERIOD = 31, 24
 _SIMULATIONS_EACH = 100

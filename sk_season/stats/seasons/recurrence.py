@@ -1,0 +1,61 @@
+"""Whether the same thing happens at the same place, cycle after cycle."""
+
+import numpy as np
+from scipy.special import fdtrc, gammaincc
+
+from sk_season._typing import FloatArray, IntArray
+from sk_season.stats.basic import TINY
+from sk_season.stats.basic.ranks import centred_ranks
+from sk_season.stats.seasons.binning import bin_sums, bridged, known_mean, trend
+
+# A spike is measured from the mean of this many steps around it.
+_SURROUNDINGS = 7
+
+
+def spike_pvalue(values: FloatArray, places: IntArray) -> FloatArray:
+    """The p-value of the one place whose values are most often extreme, such as 25 December.
+
+    Fisher's combination of a place's ranks in the series, allowing for every place and both
+    signs. Ranks make it hold for any distribution, and no single outlier can make it small. The
+    values must be of about size 1.
+    """
+    excess = (values - trend(bridged(values), _SURROUNDINGS)).round(11)
+    missing = np.isnan(excess)
+    # Gaps rank in the middle, which leaves the extremes in order.
+    ranks = centred_ranks(np.where(missing, 0, excess))
+    n_known = np.sum(~missing, axis=1, keepdims=True)
+    pvalues = []
+    for signed in (ranks, -ranks):
+        shares = np.minimum(((values.shape[1] + 1) / 2 - signed) / n_known, 1)
+        sums, counts = bin_sums(
+            np.where(missing, np.nan, -np.log(shares)), places, places.max() + 1
+        )
+        # Only the most extreme place can give the smallest p-value, give or take its count.
+        best = np.arange(len(sums)), ((sums - counts) / np.sqrt(counts + 1)).argmax(axis=1)
+        each = gammaincc(np.maximum(counts[best], 1), sums[best])
+        pvalues.append(2 * np.count_nonzero(counts, axis=1) * each)
+    return -np.expm1(-np.minimum(*pvalues))
+
+
+def repeats_pvalue(profiles: FloatArray) -> FloatArray:
+    """How likely it is that profiles (n_series, n_repeats, n_places) agree so well by chance.
+
+    The smaller of two F tests, on the profiles and on their changes. It is rough, since it takes
+    the places to be independent, and 0 where there are too few repeats to tell.
+    """
+    pvalues = []
+    for values in (profiles, profiles - np.roll(profiles, 1, axis=2)):
+        values = values - known_mean(values, axis=2)
+        counts, means = np.sum(~np.isnan(values), axis=1), known_mean(values, axis=1)
+        between, within = (
+            np.nansum(counts * means[:, 0] ** 2, 1),
+            np.nansum((values - means) ** 2, (1, 2)),
+        )
+        n_places = np.sum(counts > 0, axis=1)
+        degrees = (
+            n_places - 1.0,
+            (counts.sum(axis=1) / np.maximum(n_places, 1) - 1) * (n_places - 1),
+        )
+        ratios = between * degrees[1] / (within * degrees[0] + TINY)
+        pvalues.append(fdtrc(*degrees, ratios))
+    return np.nan_to_num(np.fmin(*pvalues))
