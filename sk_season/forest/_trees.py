@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 from sk_season._typing import FloatArray, IntArray
 
 # Walks through the trees that are taken at a time: few enough to stay in the processor's cache.
-_WALKS = 2**15
+_WALKS = 2**16
+# Rows that walk together. Many rows through few trees meet the same nodes while those are cached.
+_ROWS = 2**12
+# Finished walks are swept out this often; 4 was as fast as any on the default forest.
 _STEPS_BETWEEN_SWEEPS = 4
 
 
@@ -29,11 +32,15 @@ class Trees:
         n_nodes, n_splits = len(is_split), int(is_split.sum())
         self.n_trees = n_nodes - 2 * n_splits
         # A leaf leads to itself, so that a walk that has ended can safely go on.
-        self._left = np.arange(n_nodes)
-        self._left[is_split] = self.n_trees + 2 * np.arange(n_splits)
-        if self.n_trees < 1 or np.any(self._left[is_split] <= np.flatnonzero(is_split)):
+        left = np.arange(n_nodes)
+        left[is_split] = self.n_trees + 2 * np.arange(n_splits)
+        if self.n_trees < 1 or np.any(left[is_split] <= np.flatnonzero(is_split)):
             raise ValueError("its nodes do not form trees")
-        self._feature = self._for_all_nodes(arrays["feature"], 0)
+        # A node's left child and its feature share an integer, so that one look-up gives both.
+        self._feature_bits = int(arrays["feature"].max(initial=0)).bit_length()
+        is_small = n_nodes << self._feature_bits < 2**31
+        self._links = (left << self._feature_bits).astype(np.int32 if is_small else np.int64)
+        self._links[is_split] |= arrays["feature"].astype(self._links.dtype)
         self._threshold = self._for_all_nodes(arrays["threshold"], np.inf)
         self._missing_go_to_right = self._for_all_nodes(~arrays["missing_go_to_left"], False)
         self._shares = self._class_shares(arrays["leaf_weights"])
@@ -51,7 +58,8 @@ class Trees:
         weights[~self._is_split] = leaf_weights
         for level in reversed(list(self._levels())):
             splits = level.start + np.flatnonzero(self._is_split[level])
-            weights[splits] = weights[self._left[splits]] + weights[self._left[splits] + 1]
+            left = self._links[splits] >> self._feature_bits
+            weights[splits] = weights[left] + weights[left + 1]
         weights /= weights.sum(axis=1, keepdims=True)
         return weights
 
@@ -89,34 +97,53 @@ class Trees:
             }
         )
 
-    def _step(self, X: NDArray[np.float32], starts: IntArray, nodes: IntArray) -> IntArray:
-        """Move each walk down a level; ``starts`` is where its row begins in ``X``."""
-        values = X.take(starts + self._feature.take(nodes))
-        go_right = values > self._threshold.take(nodes)
-        if (missing := np.isnan(values)).any():
-            go_right[missing] = self._missing_go_to_right[nodes[missing]]
-        return self._left.take(nodes) + go_right
+    def _features(self, links: NDArray[Any]) -> NDArray[Any]:
+        return links & ((1 << self._feature_bits) - 1)
 
-    def _leaves(self, X: NDArray[np.float32]) -> IntArray:
-        """The leaf of each row in each tree, in shape (n_trees, n_rows)."""
-        leaves = np.repeat(np.arange(self.n_trees), len(X))
+    def _step(
+        self, X: NDArray[np.float32], starts: NDArray[Any], nodes: IntArray, has_nan: bool = True
+    ) -> IntArray:
+        """Move each walk down a level; ``starts`` is where its row begins in ``X``."""
+        links = self._links.take(nodes)
+        values = X.take(self._features(links) + starts)
+        go_right = values > self._threshold.take(nodes)
+        if has_nan and (missing := np.isnan(values)).any():
+            go_right[missing] = self._missing_go_to_right[nodes[missing]]
+        links >>= self._feature_bits
+        links += go_right
+        return links.astype(np.intp)
+
+    def _leaves(self, X: NDArray[np.float32], roots: IntArray, has_nan: bool) -> IntArray:
+        """The leaf of each row in each of some trees, in shape (n_roots, n_rows)."""
+        leaves = np.repeat(roots, len(X))
         walks, nodes = np.arange(len(leaves)), leaves
-        starts = np.tile(np.arange(len(X)) * X.shape[1], self.n_trees)
+        starts = np.tile(np.arange(len(X), dtype=np.int32) * X.shape[1], len(roots))
+        for _ in range(_STEPS_BETWEEN_SWEEPS):
+            nodes = self._step(X, starts, nodes, has_nan)
         while len(walks):
             for _ in range(_STEPS_BETWEEN_SWEEPS):
-                nodes = self._step(X, starts, nodes)
+                nodes = self._step(X, starts, nodes, has_nan)
             leaves[walks] = nodes
             going_on = np.flatnonzero(self._is_split.take(nodes))
-            walks, nodes, starts = walks[going_on], nodes[going_on], starts[going_on]
-        return leaves.reshape(self.n_trees, len(X))
+            if len(going_on) < len(walks):
+                walks, nodes, starts = (one.take(going_on) for one in (walks, nodes, starts))
+        return leaves.reshape(len(roots), len(X))
 
     def probabilities(self, X: NDArray[np.float32]) -> FloatArray:
         """The mean over the trees of each class's share of the leaf."""
-        sums = np.zeros((len(X), self._shares.shape[1]))
-        n_rows = max(_WALKS // self.n_trees, 1)
-        for first in range(0, len(X), n_rows):
-            leaves = self._leaves(np.ascontiguousarray(X[first : first + n_rows]))
-            sums[first : first + n_rows] = self._shares.take(leaves, axis=0).sum(axis=0)
+        sums, roots = np.zeros((len(X), self._shares.shape[1])), np.arange(self.n_trees)
+        for first in range(0, len(X), _ROWS):
+            rows, total = (
+                np.ascontiguousarray(X[first : first + _ROWS]),
+                sums[first : first + _ROWS],
+            )
+            has_nan, n_roots = bool(np.isnan(rows).any()), _WALKS // len(rows)
+            for root in range(0, self.n_trees, n_roots):
+                leaves = self._leaves(rows, roots[root : root + n_roots], has_nan)
+                shares = self._shares.take(leaves, axis=0)
+                # The trees are added in one order however they are grouped, for the same rounding.
+                shares[0] += total
+                shares.sum(axis=0, out=total)
         return sums / self.n_trees
 
     def contributions(self, row: NDArray[np.float32]) -> tuple[FloatArray, FloatArray]:
@@ -129,7 +156,8 @@ class Trees:
         changes = np.zeros((len(row), len(baseline)))
         while len(nodes := nodes[self._is_split[nodes]]):
             children = self._step(row, np.zeros_like(nodes), nodes)
-            np.add.at(changes, self._feature[nodes], self._shares[children] - self._shares[nodes])
+            features = self._features(self._links[nodes])
+            np.add.at(changes, features, self._shares[children] - self._shares[nodes])
             nodes = children
         return baseline, changes / self.n_trees
 

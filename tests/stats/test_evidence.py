@@ -14,7 +14,8 @@ def noise(n_series, length):
 def test_stable_score_is_the_normal_score_of_scipys_f_test():
     values = noise(20, 100)
     pvalues = stats.f_oneway(*(values[:, season::7] for season in range(7)), axis=1).pvalue
-    np.testing.assert_allclose(evidence.stable_score(values, 7), stats.norm.isf(pvalues), atol=0.1)
+    score = evidence.stable_score(evidence.BySeason(values, 7))
+    np.testing.assert_allclose(score, stats.norm.isf(pvalues), atol=0.1)
 
 
 def test_lag_scores_are_statsmodels_autocorrelations_over_their_errors():
@@ -26,9 +27,10 @@ def test_lag_scores_are_statsmodels_autocorrelations_over_their_errors():
 @pytest.mark.parametrize(("period", "length"), [(4, 23), (12, 120), (52, 200)])
 def test_scores_of_noise_are_standard_normal_at_any_shape(period, length):
     values = noise(4000, length)
-    harmonics = evidence.harmonic_scores(values, period)
+    rows = evidence.BySeason(values, period)
+    harmonics = evidence.harmonic_scores(rows)
     lags = evidence.lag_scores(values, [period, 2 * period])
-    for scores in (evidence.stable_score(values, period), harmonics.first_wave, *lags.T):
+    for scores in (evidence.stable_score(rows), harmonics.first_wave, *lags.T):
         assert abs(scores.mean()) < 0.08
         assert scores.std() == pytest.approx(1, abs=0.08)
 
@@ -53,7 +55,7 @@ SHOCKS, TIME = noise(200, 240), np.linspace(0, 1, 240)
 )
 @pytest.mark.parametrize("seasonal", [False, True])
 def test_whitening_recovers_the_shocks(levels, seasonal):
-    undone = whitening.undo_moving_averages(centre(np.diff(levels)), 12)
+    undone = whitening.undo_models(centre(np.diff(levels)), 12)
     innovations = whitening.whiten(undone, 12, seasonal=seasonal)
     # Differences, since a fitted trend takes the slowest part of the shocks with it.
     agreement = np.corrcoef(np.diff(innovations), np.diff(SHOCKS[:, 1:])).diagonal(len(SHOCKS))

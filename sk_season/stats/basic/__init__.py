@@ -19,11 +19,13 @@ from sk_season.stats.basic.autocorrelation import (
     qs,
     row_means,
 )
+from sk_season.stats.basic.buffers import long_rows
 from sk_season.stats.basic.filters import (
     local_mean,
     moving_mean,
     truncated_mean,
     undo_moving_average,
+    undo_moving_averages,
 )
 from sk_season.stats.basic.model_f import model_f
 from sk_season.stats.basic.ranks import friedman, kruskal_wallis, normal_scores
@@ -39,6 +41,7 @@ __all__ = [
     "kruskal_wallis",
     "lagged_products",
     "local_mean",
+    "long_rows",
     "model_f",
     "moving_mean",
     "normal_scores",
@@ -51,5 +54,6 @@ __all__ = [
     "season_sums",
     "truncated_mean",
     "undo_moving_average",
+    "undo_moving_averages",
     "welch",
 ]

@@ -5,32 +5,60 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
-from sk_season._typing import FloatArray, IntArray
+from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.basic.anova import between_seasons, floored_ratio
 
 
-def _doubled_ranks(values: FloatArray, tolerance: FloatArray | float) -> IntArray:
-    """Twice the 0-based average rank within each row, which is an integer even with ties."""
-    n_rows, length = values.shape
-    order = values.argsort(axis=1)
-    order += np.arange(0, n_rows * length, length)[:, None]
-    ordered = values.take(order)
-    opens_group = np.empty(values.shape, dtype=bool)
-    opens_group[:, 0] = True
-    np.greater(ordered[:, 1:] - ordered[:, :-1], tolerance, out=opens_group[:, 1:])
-    doubled = np.empty(values.size, dtype=np.int64)
-    if opens_group.all():
-        doubled[order] = np.arange(0, 2 * length, 2)
-    else:
+def _ranked(values: FloatArray, tolerance: FloatArray | float, table: FloatArray) -> FloatArray:
+    """Each value's entry in ``table``, which is indexed by twice its 0-based rank in its row.
+
+    Neighbours within ``tolerance`` share their average rank, so twice that is an integer too.
+    """
+    length = values.shape[1]
+    order, is_apart = _nearly_sorted(values, tolerance)
+    ranked = np.empty(values.size)
+    ranked[order] = table[::2].copy()
+    ranked = ranked.reshape(values.shape)
+    if not is_apart.all():
+        rows = np.flatnonzero(~is_apart)
+        ordered = values.take(order := order[rows])
+        if len(unsorted := np.flatnonzero((ordered[:, 1:] < ordered[:, :-1]).any(axis=1))):
+            order[unsorted] = values[rows[unsorted]].argsort(axis=1) + length * rows[unsorted, None]
+            ordered[unsorted] = values.take(order[unsorted])
+        opens_group = np.ones(ordered.shape, dtype=bool)
+        least = np.broadcast_to(tolerance, (len(values), 1))[rows]
+        np.greater(ordered[:, 1:] - ordered[:, :-1], least, out=opens_group[:, 1:])
         firsts = np.flatnonzero(opens_group)
-        sizes = np.diff(firsts, append=values.size)
-        doubled[order.ravel()] = np.repeat(2 * (firsts % length) + sizes - 1, sizes)
-    return doubled.reshape(values.shape)
+        sizes = np.diff(firsts, append=ordered.size)
+        ranked.ravel()[order.ravel()] = table.take(2 * (firsts % length) + sizes - 1).repeat(sizes)
+    return ranked
+
+
+def _nearly_sorted(values: FloatArray, tolerance: FloatArray | float) -> tuple[IntArray, BoolArray]:
+    """Flat indices that sort each row but for its last bits, and the rows that surely have no ties.
+
+    Sorting values that carry their column in their last bits is four times as fast as ``argsort``.
+    """
+    n_rows, length = values.shape
+    mask = 2 ** (length - 1).bit_length() - 1
+    keys = np.ascontiguousarray(values, dtype=np.float64).view(np.int64) & ~mask
+    keys |= np.arange(length)
+    tagged = keys.view(np.float64)
+    tagged.sort(axis=1)
+    # Sorting does not keep the bits of NaN, which a tag also makes of infinity.
+    if np.isnan(tagged[:, -1]).any():
+        keys, is_apart = values.argsort(axis=1), np.zeros(n_rows, dtype=bool)
+    else:
+        error = 4 * mask * np.spacing(np.maximum(-tagged[:, :1], tagged[:, -1:]))
+        is_apart = (tagged[:, 1:] - tagged[:, :-1] > tolerance + error).all(axis=1)
+        keys &= mask
+    keys += np.arange(0, values.size, length)[:, None]
+    return keys, is_apart
 
 
 def centred_ranks(values: FloatArray) -> FloatArray:
     """Average ranks within each row, minus their mean."""
-    return (_doubled_ranks(values, 0.0) - (values.shape[1] - 1)) / 2
+    return _ranked(values, 0.0, np.arange(1 - values.shape[1], values.shape[1]) / 2)
 
 
 @lru_cache(maxsize=8)
@@ -40,7 +68,7 @@ def _score_table(length: int) -> FloatArray:
 
 def normal_scores(values: FloatArray, tolerance: FloatArray | float = 0.0) -> FloatArray:
     """Blom's normal scores within each row. Neighbours within ``tolerance`` count as tied."""
-    return _score_table(values.shape[1]).take(_doubled_ranks(values, tolerance))
+    return _ranked(values, tolerance, _score_table(values.shape[1]))
 
 
 def kruskal_wallis(values: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:

@@ -10,11 +10,12 @@ from sk_season.stats.basic import (
     centre,
     lagged_products,
     local_mean,
+    long_rows,
     normal_scores,
-    remove_season_means,
     row_means,
 )
 from sk_season.stats.features.evidence import (
+    BySeason,
     harmonic_scores,
     lag_evidence,
     lag_scores,
@@ -22,7 +23,7 @@ from sk_season.stats.features.evidence import (
     spike_score,
     stable_score,
 )
-from sk_season.stats.features.whitening import steady, undo_moving_averages, whiten
+from sk_season.stats.features.whitening import steady, undo_models, whiten
 
 Features = dict[str, FloatArray]
 
@@ -43,6 +44,7 @@ def plain_features(differences: FloatArray, period: int) -> Features:
     }
 
 
+@long_rows()
 def whitened_features(differences: FloatArray, period: int, resolution: float) -> Features:
     """Evidence that holds on any background, and measures of what that background is.
 
@@ -51,31 +53,35 @@ def whitened_features(differences: FloatArray, period: int, resolution: float) -
 
     def beyond_rounding(values: FloatArray) -> FloatArray:
         values = centre(values)
-        return values * (_size(values) > 10 * resolution)
+        varies = _size(values) > 10 * resolution
+        return values if varies.all() else values * varies
 
-    def measure(view: Callable[..., Features], values: FloatArray) -> Features:
+    def measure(view: Callable[[BySeason, float], Features], rows: BySeason) -> Features:
         # A noiseless curve leaves nothing to measure, and 0 says neither yes nor no.
-        varies, found = values.any(axis=1), view(values, period, resolution)
+        varies, found = rows.energy > 0, view(rows, resolution)
         return found if varies.all() else {name: one * varies for name, one in found.items()}
 
-    differences = beyond_rounding(differences)
-    undone = undo_moving_averages(differences, period)
-    filtered = beyond_rounding(whiten(undone, period, seasonal=True))
+    def seen(values: FloatArray) -> BySeason:
+        return BySeason(beyond_rounding(values), period)
+
+    plain = seen(differences)
+    undone = undo_models(plain.values, period)
+    filtered = seen(whiten(undone, period, seasonal=True))
+    innovations = seen(whiten(undone, period, seasonal=False))
     features = {
-        **measure(_of_differences, differences),
-        **measure(_of_detrended, beyond_rounding(differences - local_mean(differences, period))),
+        **measure(_of_innovations, innovations),
         **measure(_of_filtered, filtered),
-        **measure(_of_innovations, beyond_rounding(whiten(undone, period, seasonal=False))),
+        **measure(_of_differences, plain),
+        **measure(_of_detrended, seen(plain.values - local_mean(plain.values, period))),
     }
     f_names = ("filtered_f", "filtered_rank_f", "innovation_f", "innovation_rank_f")
     features["mean_f"] = np.mean([features[name] for name in f_names], axis=0)
     features["evidence"] = np.logaddexp(
         np.maximum(features["mean_f"], 0) ** 2 / 2, features["innovation_acf_signed"]
     )
-    steps, shocks = (remove_season_means(values, period) for values in (differences, filtered))
+    steps, shocks = (beyond_rounding(rows.residuals()) for rows in (plain, filtered))
     # Errors of this size in a pattern would otherwise pass for a background.
-    floor = 1e-12 * _energy(differences) + TINY
-    return features | _of_background(beyond_rounding(steps), beyond_rounding(shocks), period, floor)
+    return features | _of_background(steps, shocks, period, 1e-12 * plain.energy + TINY)
 
 
 def _seasonal_lags(period: int) -> list[int]:
@@ -96,9 +102,12 @@ def _size(centred: FloatArray) -> FloatArray:
     return np.sqrt(_energy(centred) / centred.shape[1])[:, None]
 
 
-def _scores(centred: FloatArray, resolution: FloatArray | float) -> FloatArray:
+def _scores(rows: BySeason, resolution: FloatArray | float) -> BySeason:
     """Normal scores whose ties are the same in any units."""
-    return centre(normal_scores(centred, 1e-9 * _size(centred) + resolution))
+    tolerance = 1e-9 * np.sqrt(rows.energy / rows.length)[:, None] + resolution
+    scores = normal_scores(rows.values, tolerance)
+    scores -= row_means(scores)[:, None]
+    return BySeason(scores, rows.period)
 
 
 def _lag_summaries(name: str, scores: FloatArray, length: int, n_lags: int = 2) -> Features:
@@ -111,23 +120,24 @@ def _lag_summaries(name: str, scores: FloatArray, length: int, n_lags: int = 2) 
     }
 
 
-def _of_differences(differences: FloatArray, period: int, resolution: float) -> Features:
+def _of_differences(differences: BySeason, resolution: float) -> Features:
     return {
-        "difference_f": stable_score(differences, period),
-        "difference_rank_f": stable_score(_scores(differences, resolution), period),
-        "difference_spike": spike_score(differences, period),
+        "difference_f": stable_score(differences),
+        "difference_rank_f": stable_score(_scores(differences, resolution)),
+        "difference_spike": spike_score(differences),
     }
 
 
-def _of_detrended(detrended: FloatArray, period: int, resolution: float) -> Features:
+def _of_detrended(detrended: BySeason, resolution: float) -> Features:
     """No model is fitted here, so none can take a drifting pattern for autocorrelation."""
-    steadied = steady(detrended, period)
-    scores = _scores(steadied, resolution / (_size(detrended) + resolution))
-    lags = lag_scores(scores, _seasonal_lags(period)[:2])
-    harmonics = harmonic_scores(scores, period)
+    period = detrended.period
+    steadied = BySeason(steady(detrended.values, period), period)
+    scores = _scores(steadied, resolution / (_size(detrended.values) + resolution))
+    lags = lag_scores(scores.values, _seasonal_lags(period)[:2])
+    harmonics = harmonic_scores(scores)
     return {
-        "detrended_f": stable_score(steadied, period),
-        "detrended_rank_f": stable_score(scores, period),
+        "detrended_f": stable_score(steadied),
+        "detrended_rank_f": stable_score(scores),
         "detrended_acf_1": lags[:, 0],
         "detrended_acf_2": lags[:, 1],
         "detrended_peaks": harmonics.peaks,
@@ -135,35 +145,36 @@ def _of_detrended(detrended: FloatArray, period: int, resolution: float) -> Feat
     }
 
 
-def _of_filtered(filtered: FloatArray, period: int, resolution: float) -> Features:
+def _of_filtered(filtered: BySeason, resolution: float) -> Features:
     """The filter was fitted beside season means, so these keep a pattern at full strength."""
-    scores = _scores(filtered, resolution)
-    lags = robust_lag_scores(scores, _seasonal_lags(period))
-    harmonics = harmonic_scores(scores, period)
+    scores, period = _scores(filtered, resolution), filtered.period
+    lags = robust_lag_scores(scores.values, _seasonal_lags(period))
+    harmonics = harmonic_scores(scores)
     return {
-        "filtered_f": stable_score(filtered, period),
-        "filtered_rank_f": stable_score(scores, period),
-        "filtered_steady_f": stable_score(steady(filtered, period), period),
-        "filtered_spike": spike_score(filtered, period),
-        **_lag_summaries("filtered_acf", lags, filtered.shape[1]),
+        "filtered_f": stable_score(filtered),
+        "filtered_rank_f": stable_score(scores),
+        "filtered_steady_f": stable_score(BySeason(steady(filtered.values, period), period)),
+        "filtered_spike": spike_score(filtered),
+        **_lag_summaries("filtered_acf", lags, filtered.length),
         **{f"filtered_{name}": column for name, column in harmonics._asdict().items()},
     }
 
 
-def _of_innovations(innovations: FloatArray, period: int, resolution: float) -> Features:
+def _of_innovations(innovations: BySeason, resolution: float) -> Features:
     """What the best non-seasonal model leaves: the cautious view."""
+    period = innovations.period
     scores, lags = _scores(innovations, resolution), _seasonal_lags(period)
     others = _other_lags(period, period // 2, period + period // 2)
-    robust = robust_lag_scores(scores, lags + others)
+    robust = robust_lag_scores(scores.values, lags + others)
     leftover = row_means(robust[:, 4:] ** 2)
     beside = row_means(robust[:, [4 + others.index(period + step) for step in (-1, 1)]])
     # Where the model fits badly, every lag is correlated, and the seasonal ones prove less.
-    pooled = (lag_scores(innovations, lags) + robust[:, :4]) / 2
+    pooled = (lag_scores(innovations.values, lags) + robust[:, :4]) / 2
     pooled /= np.sqrt(np.maximum(leftover / 1.7, 1))[:, None]
     return {
-        "innovation_f": stable_score(innovations, period),
-        "innovation_rank_f": stable_score(scores, period),
-        **_lag_summaries("innovation_acf", pooled, innovations.shape[1]),
+        "innovation_f": stable_score(innovations),
+        "innovation_rank_f": stable_score(scores),
+        **_lag_summaries("innovation_acf", pooled, innovations.length),
         "innovation_rank_acf": robust[:, 0],
         "innovation_contrast": robust[:, 0] - beside,
         "innovation_neighbours": beside,

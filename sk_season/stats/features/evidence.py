@@ -9,10 +9,9 @@ from sk_season._typing import FloatArray
 from sk_season.stats.basic import (
     TINY,
     VARIANCE_FLOOR,
-    between_seasons,
     floored_ratio,
     lagged_products,
-    remove_season_means,
+    repeat_pattern,
     row_means,
     season_counts,
     season_sums,
@@ -25,10 +24,24 @@ def f_score(f: FloatArray, numerator_df: FloatArray | float, denominator_df: flo
     return ((1 - second) * root - (1 - first)) / np.sqrt(first + second * root**2)
 
 
-def stable_score(centred: FloatArray, period: int) -> FloatArray:
+class BySeason:
+    """Rows of mean zero, with the sums that several measures of their seasons share."""
+
+    def __init__(self, centred: FloatArray, period: int) -> None:
+        self.values, self.period, self.length = centred, period, centred.shape[1]
+        self.energy = np.vecdot(centred, centred)
+        self.sums, self.counts = season_sums(centred, period), season_counts(self.length, period)
+
+    def residuals(self, out: FloatArray | None = None) -> FloatArray:
+        """The values less their season's mean."""
+        means = repeat_pattern(self.sums / self.counts, self.length)
+        return np.subtract(self.values, means, out=out)
+
+
+def stable_score(rows: BySeason) -> FloatArray:
     """How far the season means differ: the one-way F ratio, as a normal score."""
-    total, between = np.vecdot(centred, centred), between_seasons(centred, period)
-    degrees = centred.shape[1] - period
+    total, between = rows.energy, np.vecdot(rows.sums, rows.sums / rows.counts)
+    period, degrees = rows.period, rows.length - rows.period
     ratio = floored_ratio(between + 1e-12 * total, total - between + 1e-12 * total, total)
     return f_score(ratio * degrees / (period - 1), period - 1, degrees)
 
@@ -61,12 +74,11 @@ def lag_evidence(scores: FloatArray, length: int) -> FloatArray:
     return np.logaddexp.reduce(by_lag.cumsum(axis=1), axis=1) - np.log(scores.shape[1])
 
 
-def spike_score(centred: FloatArray, period: int) -> FloatArray:
+def spike_score(rows: BySeason) -> FloatArray:
     """The largest season mean over its standard error, less what chance gives."""
-    sums = season_sums(centred, period)
-    counts = season_counts(centred.shape[1], period)
-    variance = np.vecdot(centred, centred) / centred.shape[1] * (1 - 1 / period) + TINY
-    return np.sqrt((sums**2 / counts).max(axis=1) / variance) - np.sqrt(2 * np.log(period))
+    variance = rows.energy / rows.length * (1 - 1 / rows.period) + TINY
+    largest = (rows.sums**2 / rows.counts).max(axis=1)
+    return np.sqrt(largest / variance) - np.sqrt(2 * np.log(rows.period))
 
 
 class Harmonics(NamedTuple):
@@ -79,32 +91,34 @@ class Harmonics(NamedTuple):
     top_peak: FloatArray
 
 
-def harmonic_scores(centred: FloatArray, period: int) -> Harmonics:
+def harmonic_scores(rows: BySeason) -> Harmonics:
     """Evidence from the harmonics of the season means. "Low" is the best run of the first few."""
-    length = centred.shape[1]
+    length, period = rows.length, rows.period
     numbers = np.arange(1, period // 2 + 1)
     degrees = np.where(2 * numbers == period, 1, 2)
-    power = _power(fft.rfft(season_sums(centred, period))[:, 1:]) / length
-    residuals = remove_season_means(centred, period)
-    floor = 1e4 * VARIANCE_FLOOR * np.vecdot(centred, centred)[:, None] / length + TINY
+    power = _power(fft.rfft(rows.sums)[:, 1:]) / length
+    # A whole number of cycles puts the same number of ordinates in every band.
+    cycles = -(-length // period)
+    padded = np.empty((len(rows.values), cycles * period))
+    padded[:, length:] = 0
+    residuals = rows.residuals(out=padded[:, :length])
+    floor = 1e4 * VARIANCE_FLOOR * rows.energy[:, None] / length + TINY
     residual_df = length - period
     noise = np.vecdot(residuals, residuals)[:, None] / residual_df + floor
 
     explained, run_df = (degrees * power / noise).cumsum(axis=1), degrees.cumsum()
     runs = f_score(explained / run_df, run_df, residual_df)
 
-    # A whole number of cycles puts the same number of ordinates in every band.
-    cycles = -(-length // period)
-    spectrum = _power(fft.rfft(residuals, cycles * period))
+    spectrum = _power(fft.rfft(padded))
     offsets = np.arange(-(cycles // 2), cycles // 2 + 1)
     bands = numbers[:, None] * cycles + offsets
     folded = np.minimum(bands, cycles * period - bands)
     band_noise = spectrum[:, folded].sum(axis=2) / ((len(offsets) - 1) * length) + floor
     band_df = degrees * (len(offsets) - 1) * length / (cycles * period)
     # About minus the log p-value of each harmonic: unit exponentials under the null.
-    surprise = band_df / 2 * np.log1p(degrees * power / band_noise / band_df)
-    local_runs = f_score(2 * surprise.cumsum(axis=1) / run_df, run_df, np.inf)
-    strongest = np.sqrt(2 * surprise.max(axis=1)) - np.sqrt(2 * np.log(len(numbers)))
+    evidence = band_df / 2 * np.log1p(degrees * power / band_noise / band_df)
+    local_runs = f_score(2 * evidence.cumsum(axis=1) / run_df, run_df, np.inf)
+    strongest = np.sqrt(2 * evidence.max(axis=1)) - np.sqrt(2 * np.log(len(numbers)))
     low = slice(0, max(min(period // 4, 12), 1))
     low_waves, low_peaks = runs[:, low].max(axis=1), local_runs[:, low].max(axis=1)
     return Harmonics(runs[:, 0], low_waves, low_peaks, local_runs[:, -1], strongest)

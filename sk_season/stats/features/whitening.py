@@ -12,7 +12,7 @@ from sk_season.stats.basic import (
     local_mean,
     remove_season_means,
     row_means,
-    undo_moving_average,
+    undo_moving_averages,
 )
 
 # The models to try. A moving-average root of 0 suits a random walk, and 1 noise around a line.
@@ -23,6 +23,8 @@ _CURVED = np.array([False, False, False, False, True, True])
 # are left alone.
 _ROOT_PENALTY = 5.0
 _CURVE_PENALTY = 4.0
+# Values worked on at a time: with their temporaries they fill a cache of 1 MB.
+_CACHED = 2**15
 
 
 @lru_cache(maxsize=16)
@@ -49,50 +51,59 @@ def _penalties(length: int, period: int) -> FloatArray:
     return determinants + _ROOT_PENALTY * (_ROOTS > 0) + _CURVE_PENALTY * curve_terms
 
 
-def undo_moving_averages(differences: FloatArray, period: int) -> FloatArray:
+@lru_cache(maxsize=16)
+def _transients(length: int) -> list[FloatArray]:
+    """What the unknown starting value leaves at each root: a geometric decay, or at 1 a line."""
+    steps = np.arange(length, dtype=np.float64)
+    roots = _ROOTS[~_CURVED][1:]
+    return [centre(root ** np.minimum(steps, 500) if root < 1 else steps) for root in roots]
+
+
+def undo_models(differences: FloatArray, period: int) -> FloatArray:
     """The differences with each model's root and trend undone: (n_models, n_series, n_time)."""
     n_series, length = differences.shape
     undone = np.empty((len(_ROOTS), n_series, length))
     undone[0] = differences
-    for number, root in enumerate(_ROOTS[~_CURVED][1:], start=1):
-        filtered = undo_moving_average(differences, root)
-        # The unknown starting value leaves a geometric transient; at root 1, a straight line.
-        steps = np.arange(length, dtype=np.float64)
-        transient = centre(root ** np.minimum(steps, 500) if root < 1 else steps)
-        size = np.vecdot(filtered, transient) / (transient @ transient)
-        undone[number] = filtered - size[:, None] * transient
-    curves, straight = _curves(length, period), undone[[0, 3]]
-    undone[_CURVED] = straight - straight @ curves @ curves.T
+    roots = _ROOTS[~_CURVED][1:]
+    filtered = undo_moving_averages(differences, roots, out=undone[1:4])
+    for one, transient in zip(filtered, _transients(length), strict=True):
+        one -= (np.vecdot(one, transient) / (transient @ transient))[:, None] * transient
+    curves = _curves(length, period)
+    for straight, curved in zip(undone[0:4:3], undone[4:], strict=True):
+        np.subtract(straight, straight @ curves @ curves.T, out=curved)
     return undone
 
 
 def whiten(undone: FloatArray, period: int, *, seasonal: bool) -> FloatArray:
-    """Innovations of the best-fitting model, from what `undo_moving_averages` gives.
+    """Innovations of the best-fitting model, from what `undo_models` gives.
 
     With ``seasonal`` the model is fitted beside season means, so that it cannot absorb a pattern;
     without, it is the best non-seasonal account of the series.
     """
-    n_models, n_series, length = undone.shape
-    fitted = undone.reshape(-1, length)
-    if seasonal:
-        fitted = remove_season_means(fitted, period)
+    n_series, length = undone.shape[1:]
     # Keeps the fit of a noiseless curve or pattern from chasing rounding errors.
     ridge = 1e-10 * np.vecdot(undone[0], undone[0]) + length * 1e-26
     free_values = length - period * seasonal
-    left = _left_by_ar2(fitted, np.concatenate([ridge] * n_models)).reshape(n_models, n_series)
-    deviances = free_values * np.log(left) + _penalties(length, period)[:, None]
-    best = deviances.argmin(axis=0), np.arange(n_series)
 
-    rows = [fitted.reshape(undone.shape)[best], undone[best]] if seasonal else [undone[best]]
+    def fitted(values: FloatArray) -> FloatArray:
+        return remove_season_means(values, period) if seasonal else values
+
+    rows, step = undone.reshape(-1, length), max(_CACHED // length, 1) if seasonal else undone.size
+    pieces = (fitted(rows[first : first + step]) for first in range(0, len(rows), step))
+    products = np.concatenate([lagged_products(piece, [0, 1, 2]) for piece in pieces])
+    left = _left_by_ar2(products.reshape(-1, n_series, 3), length, ridge)
+    deviances = free_values * np.log(left) + _penalties(length, period)[:, None]
+    chosen = undone[deviances.argmin(axis=0), np.arange(n_series)]
+
     # Lags stop short of the period, where they would model the season itself.
     order = min(max(min(period // 2, length // 12), 2 + (length > 100)), period - 1, 8)
-    return _burg(np.array(rows), order, ridge)
+    errors, reflections = _burg(fitted(chosen), order, ridge)
+    return _lattice(chosen, reflections) if seasonal else errors
 
 
-def _left_by_ar2(values: FloatArray, ridge: FloatArray) -> FloatArray:
-    """Sum of squares that an AR(2) leaves, with the coefficients' cost in the AIC."""
-    length = values.shape[1]
-    total, first, second = lagged_products(values, [0, 1, 2]).T
+def _left_by_ar2(products: FloatArray, length: int, ridge: FloatArray) -> FloatArray:
+    """What an AR(2) leaves of the products at lags 0 to 2, with its cost in the AIC."""
+    total, first, second = products.transpose(2, 0, 1)
     total = total + ridge
     first, second = first / total, second / total
     partial = (second - first**2) / (1 - first**2)
@@ -100,29 +111,55 @@ def _left_by_ar2(values: FloatArray, ridge: FloatArray) -> FloatArray:
     return total * np.minimum((1 - first**2) * worth, 1) * np.minimum((1 - partial**2) * worth, 1)
 
 
-def _burg(forward: FloatArray, order: int, ridge: FloatArray) -> FloatArray:
-    """Fit an autoregression to ``forward[0]`` by Burg's method, and filter ``forward[-1]``.
+class _Lattice:
+    """The forward and backward errors of an autoregression, raised one order at a time.
 
     No value is lost: the first ones get the lower orders' errors, scaled to the final variance.
     """
-    length = forward.shape[2]
-    backward = forward.copy()
+
+    def __init__(self, values: FloatArray) -> None:
+        self.forward, self.backward, self.order = np.ascontiguousarray(values), values.copy(), 0
+
+    def advance(self, reflection: FloatArray, *, is_last: bool) -> None:
+        self.order = lag = self.order + 1
+        # Whole arrays, shifted as one long row, are faster than slices of them. The zeros keep a
+        # row from reaching into the next; the backward errors that it does reach are spent.
+        shifted = reflection[:, None] * self.backward
+        shifted[:, -lag:] = 0
+        if not is_last:
+            self.backward.ravel()[:-lag] -= (reflection[:, None] * self.forward).ravel()[lag:]
+            self.backward[:, -lag:] = 0
+        self.forward.ravel()[lag:] -= shifted.ravel()[:-lag]
+        self.forward[:, :lag] *= np.sqrt(1 - reflection**2)[:, None]
+
+
+def _burg(values: FloatArray, order: int, ridge: FloatArray) -> tuple[FloatArray, list[FloatArray]]:
+    """Burg's autoregression: its errors, which overwrite ``values``, and its reflections."""
+    length, lattice, reflections = values.shape[1], _Lattice(values), []
     for lag in range(1, order + 1):
-        ahead, behind = forward[:, :, lag:], backward[:, :, : length - lag]
-        energy = np.vecdot(ahead[0], ahead[0]) + np.vecdot(behind[0], behind[0]) + ridge
-        reflection = 2 * np.vecdot(ahead[0], behind[0]) / energy
+        ahead, behind = lattice.forward[:, lag:], lattice.backward[:, : length - lag]
+        energy = np.vecdot(ahead, ahead) + np.vecdot(behind, behind) + ridge
+        reflection = 2 * np.vecdot(ahead, behind) / energy
         # A coefficient that is within its standard error is mostly noise, and is shrunk.
         evidence = (length * reflection**2) ** 2
         reflection *= evidence / (evidence + 2 * lag * (1 - reflection**2) ** 2)
-        correction = reflection[:, None] * ahead
-        ahead -= reflection[:, None] * behind
-        behind -= correction
-        forward[:, :, :lag] *= np.sqrt(1 - reflection**2)[:, None]
-    return forward[-1]
+        lattice.advance(reflection, is_last=lag == order)
+        reflections.append(reflection)
+    return lattice.forward, reflections
+
+
+def _lattice(values: FloatArray, reflections: list[FloatArray]) -> FloatArray:
+    """The errors of an autoregression that was fitted to other values, in place of these."""
+    lattice = _Lattice(values)
+    for reflection in reflections:
+        lattice.advance(reflection, is_last=reflection is reflections[-1])
+    return lattice.forward
 
 
 def steady(values: FloatArray, period: int) -> FloatArray:
     """Divide by the local size over whole cycles, so that calm years count like wild ones."""
     sizes = abs(values)
     floor = 1e-3 * row_means(sizes)[:, None] + TINY
-    return centre(values / (local_mean(sizes, period * max(2, -(-12 // period))) + floor))
+    scales = local_mean(sizes, period * max(2, -(-12 // period)))
+    scales += floor
+    return centre(np.divide(values, scales, out=scales))
