@@ -16,6 +16,7 @@ from sk_season.panel import (
     MAX_GAP_SHARE,
     TOO_GAPPY,
     TOO_SHORT,
+    Block,
     Panel,
     count_gaps,
     fill_gaps,
@@ -28,7 +29,7 @@ from sk_season.panel import (
     with_periods,
 )
 from sk_season.stats.periods import MAX_SEASONS, Months, bare_pvalues, find_months, search_periods
-from sk_season.transformers._base import UntestableSeriesWarning
+from sk_season.transformers import UntestableSeriesWarning
 
 __all__ = ["ALPHA", "Search", "calendar_periods", "find_periods", "search", "warn_unless_plain"]
 
@@ -90,7 +91,7 @@ def search(
     for row in np.flatnonzero(is_holed).tolist():
         ((scope, _),) = scopes(panel[[row]], max_period, favoured)
         _search_between_holes(result, row, panel[row], scope, alpha)
-    for row in np.flatnonzero(too_sparse):
+    for row in np.flatnonzero(too_sparse).tolist():
         result.periods[row], result.cycles[row], result.pvalues[row] = [], [], np.nan
         result.reasons[row] = f"{TOO_GAPPY}, and more than the {_MOST_GAPS:.0%} a search can bridge"
     return result
@@ -102,10 +103,11 @@ def _search_between_holes(
     """Prefer the seasons of the longest stretch: a line across a hole hides a strong one."""
     observed = np.flatnonzero(~np.isnan(values))
     holes = np.flatnonzero(np.diff(observed) > max(_HOLE_SHARE * len(values), _SHORTEST_HOLE))
-    steps = max(np.split(observed, holes + 1), key=len)
+    steps: IntArray = max(np.split(observed, holes + 1), key=np.size)
     if not len(holes) or len(steps) < 2 * FULL_CYCLES:
         return
-    stretch, part = fill_gaps(values[None, steps[0] : steps[-1] + 1]), Search.empty(1)
+    stretch = Block.of(fill_gaps(values[None, steps[0] : steps[-1] + 1]), 2).values
+    part = Search.empty(1)
     scope, level = replace(scope, length=stretch.shape[1]), alpha * _STRETCH_SHARE
     seasons = search_periods(stretch, scope.limit, level, scope.suggested, scope.year)
     _report(part, np.array([0]), stretch, *seasons, scope, level)

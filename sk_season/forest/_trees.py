@@ -104,7 +104,7 @@ class Trees:
         self, X: NDArray[np.float32], starts: NDArray[Any], nodes: IntArray, has_nan: bool = True
     ) -> IntArray:
         """Move each walk down a level; ``starts`` is where its row begins in ``X``."""
-        links = self._links.take(nodes)
+        links: NDArray[Any] = self._links.take(nodes)
         values = X.take(self._features(links) + starts)
         go_right = values > self._threshold.take(nodes)
         if has_nan and (missing := np.isnan(values)).any():

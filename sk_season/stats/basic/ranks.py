@@ -18,7 +18,6 @@ def _ranked(values: FloatArray, tolerance: FloatArray | float, table: FloatArray
     order, is_apart = _nearly_sorted(values, tolerance)
     ranked = np.empty(values.size)
     ranked[order] = table[::2].copy()
-    ranked = ranked.reshape(values.shape)
     if not is_apart.all():
         rows = np.flatnonzero(~is_apart)
         ordered = values.take(order := order[rows])
@@ -30,8 +29,8 @@ def _ranked(values: FloatArray, tolerance: FloatArray | float, table: FloatArray
         np.greater(ordered[:, 1:] - ordered[:, :-1], least, out=opens_group[:, 1:])
         firsts = np.flatnonzero(opens_group)
         sizes = np.diff(firsts, append=ordered.size)
-        ranked.ravel()[order.ravel()] = table.take(2 * (firsts % length) + sizes - 1).repeat(sizes)
-    return ranked
+        ranked[order.ravel()] = table.take(2 * (firsts % length) + sizes - 1).repeat(sizes)
+    return ranked.reshape(values.shape)
 
 
 def _nearly_sorted(values: FloatArray, tolerance: FloatArray | float) -> tuple[IntArray, BoolArray]:
