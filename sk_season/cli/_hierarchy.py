@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from sk_season._messages import quote, quote_some
-from sk_season.io._grid import Grid, tidy
-from sk_season.io._source import load_grids, read_bytes
-from sk_season.io._text import decode
-from sk_season.io._words import squeeze
+from sk_season.io import Options
+from sk_season.io.cells import tidy, words
+from sk_season.io.grid import Grid, as_utf8, load_grids, read_bytes
 
 _CHILD_NAMES = ("child", "children", "node")
 _WEIGHT_NAMES = ("weight", "sign")
@@ -24,9 +23,8 @@ def read_hierarchy_file(path: Path, series: Collection[str], notes: list[str]) -
     try:
         data = read_bytes(path)
         if path.suffix.lower() == ".json" or data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
-            return _from_json(decode(data, None, notes))
-        grid = load_grids(path, sheet=None, encoding=None, marks={}, notes=notes)[0]
-        return _from_table(grid, set(series))
+            return _from_json(as_utf8(data, None, notes).decode("utf-8-sig"))
+        return _from_table(load_grids(path, Options(), notes, None)[0], set(series))
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from None
 
@@ -59,7 +57,7 @@ def _from_table(grid: Grid, series: set[str]) -> Any:
     rows = np.flatnonzero((filled > 0) & (np.cumsum(filled > 1) > 0))
     if len(rows) < 2:
         raise ValueError("Expected a header, such as parent,child, and a row for each child.")
-    names = [squeeze(name) for name in grid.cells.text[grid.codes[rows[0]]]]
+    names = [words.squeeze(name) for name in grid.cells.text[grid.codes[rows[0]]]]
     if "parent" in names:
         return _from_links(grid, rows[1:], names)
     header, *body = grid.cells.text[grid.codes[rows]].tolist()

@@ -1,15 +1,22 @@
 """Put the library's messages in the terms of the command."""
 
+import json
 import re
 import shlex
 
 from sk_season.cli._options.reading import READING_OPTIONS
 
-_KEYWORD = re.compile(rf'\b({"|".join(READING_OPTIONS)}|mode)="([^"]*)"')
+_NAMES = (*READING_OPTIONS, "mode", "outside_span", "regarima", "calendar")
+_VALUE = r'(?:"(?:[^"\\\x00-\x1f]|\\["\\])*"|0|[1-9]\d*)'
+_KEYWORD = re.compile(rf"\b({'|'.join(_NAMES)})=({_VALUE}|\[{_VALUE}(?:, {_VALUE})*\])")
 _PYTHON_TERMS = {
     "dayfirst=True": "--dayfirst",
     "dayfirst=False": "--no-dayfirst",
     "annual_totals=True": "--annual-totals",
+    "pass calendar=True": "add --calendar",
+    "calendar=None": "leave out --calendar",
+    "calendar='": "--calendar '",
+    "regarima=False": "--regarima never",
     "log=True": "--log",
     "period=,": "--period,",
     "a column of X": "a series of the file",
@@ -17,15 +24,19 @@ _PYTHON_TERMS = {
 }
 
 
+def _as_flags(keyword: re.Match[str]) -> str:
+    """An argument as its flag, repeated for each value of a list."""
+    values, flags = json.loads(keyword[2]), []
+    for value in map(str, values if isinstance(values, list) else [values]):
+        joiner = "=" if value.startswith("-") else " "
+        quoted = f"'{value}'" if value in (".", ",") else shlex.quote(value)
+        flags.append(f"--{keyword[1].replace('_', '-')}{joiner}{quoted}")
+    return " ".join(flags)
+
+
 def in_command_terms(message: str) -> str:
     """One line, with the options spelled as the command takes them."""
-
-    def as_option(match: re.Match[str]) -> str:
-        joiner = "=" if match[2].startswith("-") else " "
-        value = f"'{match[2]}'" if match[2] in (".", ",") else shlex.quote(match[2])
-        return f"--{match[1].replace('_', '-')}{joiner}{value}"
-
-    message = _KEYWORD.sub(as_option, " ".join(message.split()))
+    message = _KEYWORD.sub(_as_flags, " ".join(message.split()))
     for term, spelling in _PYTHON_TERMS.items():
         message = message.replace(term, spelling)
     return message

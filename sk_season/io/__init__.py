@@ -1,5 +1,6 @@
-"""Read series from the files that analysts download or save."""
+"""Read series from files. A file passes three rooms: ``grid``, ``cells`` and ``layout``."""
 
+from sk_season.io._options import Options
 from sk_season.io._read import read_series
 
-__all__ = ["read_series"]
+__all__ = ["Options", "read_series"]

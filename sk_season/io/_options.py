@@ -1,43 +1,65 @@
 """What the caller settled about a file, and the limits on what is read."""
 
+import json
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from sk_season._validation import check_choice, check_flag
+from sk_season.panel import AGGREGATES
 
 MAX_BYTES = 500_000_000
 MAX_CELLS = 50_000_000
-MAX_SPAN_YEARS = 500
-# Dates of a single year that lie further than this from all others are taken for a typing error.
-MAX_ISOLATION_YEARS = 25
-
 FREQUENCIES = {
-    "annual": "year",
-    "half-yearly": "half",
-    "quarterly": "quarter",
-    "monthly": "month",
-    "weekly": "week",
-    "daily": "day",
+    **{"annual": "year", "half-yearly": "half", "quarterly": "quarter", "monthly": "month"},
+    **{"weekly": "week", "daily": "day", "hourly": "hour"},
 }
-
-
-# Cells to which the caller gives a value: NaN or zero.
-Marks = Mapping[str, float]
 
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments of ``read_series`` that bear on one table."""
+    """The arguments of ``read_series``. Each that is given replaces a guess."""
 
-    decimal: str | None = None
+    sheet: str | int | None = None
+    member: str | None = None
+    encoding: str | None = None
+    layout: str | None = None
+    header: tuple[int, ...] | None = None  # empty if the file has none
+    date_format: str | None = None
     dayfirst: bool | None = None
     frequency: str | None = None
+    aggregate: str | None = None
+    decimal: str | None = None
+    marks: Mapping[str, float] = field(default_factory=dict)  # cells that mean NaN or zero
     id_col: tuple[str, ...] = ()
-    time_col: str | None = None
-    value_col: str | None = None
+    time_col: tuple[str, ...] = ()
+    value_col: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if isinstance(self.sheet, bool) or not isinstance(self.sheet, str | int | None):
+            raise TypeError(f"sheet must be a name or a position; got {self.sheet!r}.")
+        check_choice("layout", self.layout, (None, "wide", "long", "across", "years"))
+        check_choice("frequency", self.frequency, (None, *FREQUENCIES))
+        check_choice("aggregate", self.aggregate, (None, *AGGREGATES))
+        check_choice("decimal", self.decimal, (None, ".", ","))
+        if self.dayfirst is not None:
+            check_flag("dayfirst", self.dayfirst)
+        if (form := self.date_format) is not None and not re.search("%[YyG]", str(form)):
+            raise ValueError(f"date_format needs a year, as in '%d.%m.%Y'; got {form!r}.")
+        if self.layout == "wide" and self.id_col:
+            raise ValueError("id_col has no use in a wide table, whose header names the series.")
+        try:
+            "a".encode("utf-8" if self.encoding is None else self.encoding)
+        except LookupError:
+            raise ValueError(f"encoding {self.encoding!r} is not known; try 'cp1252'.") from None
+
+
+def suggest(option: str, *values: object) -> str:
+    """An argument as the caller would type it. The command respells exactly this form."""
+    return f"{option}={json.dumps(values[0] if len(values) == 1 else values, ensure_ascii=False)}"
 
 
 def check_cells(count: int, what: str) -> None:
     """Refuse a table before it is allocated."""
     if count > MAX_CELLS:
-        raise ValueError(
-            f"{what} has {count:,} cells, and the limit is {MAX_CELLS:,}. Split it into parts."
-        )
+        raise ValueError(f"{what} has {count:,} cells, and the limit is {MAX_CELLS:,}. Split it.")

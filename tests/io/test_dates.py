@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sk_season.io._dates import read_date
+from sk_season.io.cells import read_date
 
 
 def column(labels, header="date"):

@@ -11,7 +11,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from sk_season.io import _options, _source, read_series
+from sk_season.io import _options, read_series
+from sk_season.io.grid import _source
 
 DATES = pd.date_range("2019-01", periods=14, freq="MS")
 WIDE = pd.DataFrame({"Süd": np.arange(14) + 1000.5, "Nord, Ost": np.arange(14.0) - 3}, DATES)

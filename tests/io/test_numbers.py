@@ -2,8 +2,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from sk_season.io._grid import Cells
-from sk_season.io._numbers import Kind, read_number
+from sk_season.io.cells import Cells, Kind, read_number
 
 
 def table(*cells, separator=";"):
@@ -35,7 +34,7 @@ def test_missing_marks(read, mark):
 
 
 @pytest.mark.parametrize(
-    "text", ["1.2M", "5 bn", "<5", "1-2", "1,2,3", "12 34", "10³", "1e999", "--5", "1_000", "0x10"]
+    "text", ["1.2X", "<5M", "1-2", "1,2,3", "12 34", "10³", "1e999", "--5", "1_000", "0x10"]
 )
 def test_not_a_number(text):
     assert read_number(text).kind == Kind.TEXT

@@ -6,7 +6,7 @@ import unicodedata
 from enum import IntEnum
 from typing import NamedTuple
 
-from sk_season.io._words import SUPERSCRIPTS
+from sk_season.io.cells.words import SUPERSCRIPTS
 
 
 class Kind(IntEnum):
@@ -28,7 +28,9 @@ class Reading(NamedTuple):
     flag: str = ""
 
 
-BRACKETED = "(...)"
+BRACKETED, BOUND = "(...)", "<"
+# Powers of ten. They come out as flags, since only the whole column tells "5 B" from 5 billion.
+MULTIPLIERS = {"k": 3, "K": 3, "m": 6, "M": 6, "mn": 6, "Mio": 6, "B": 9, "bn": 9, "Mrd": 9}
 
 _MISSING = re.compile(
     r"[-‐–—−.…:/*?_·•]+|:\s*[@|]?[a-z]{1,4}(\s*[@|][a-z])?|[(\[<]?(n[./]?\s?[adcvs]\.?|n\.?a\.?n"
@@ -36,7 +38,6 @@ _MISSING = re.compile(
     r"|#(n/a( n/a)?|na|nv|n/d|n/b|div/0!|value!|wert!|valeur!|ref!|bezug!|num!|null!|name\?)",
     re.IGNORECASE,
 )
-# No k, m or bn: those letters would multiply the value.
 _FLAG = (
     r"(?!bn$|inf$)[bcdefinprsuvz]{1,3}|[A-FPR]|\([A-Za-z]{1,2}\)|\[[A-Za-z]{1,3}\]|[*†‡#]{1,3}"
     r"|\[(?:note )?[0-9]{1,2}\]|[a-z]?\s?[@|][A-Z]"
@@ -46,10 +47,11 @@ _CURRENCY = r"(?:(?:R|US|A|C)?[$€£¥₹]|EUR|USD|GBP|CHF|kr\.?|zł|Kč)"
 # A spreadsheet's accounting format puts the currency outside the brackets, and a dash for zero.
 _ACCOUNTING_ZERO = re.compile(rf"{_CURRENCY}\s?-|-\s?{_CURRENCY}")
 _DECORATED = re.compile(
-    rf"(?:{_CURRENCY}\s?(?=\())?(?P<open>\()?"
+    rf"(?P<bound>[<>≤≥]=?\s?)?(?:{_CURRENCY}\s?(?=\())?(?P<open>\()?"
     rf"(?P<sign>[-+])?\s?(?:{_CURRENCY}\s?)?(?P<inner_sign>-)?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<exponent>[eE][-+]?[0-9]{1,3})?"
-    rf"(?P<last_sign>-)?\s?(?:%|{_CURRENCY})?(?P<close>\))?\s*(?P<flag>{_FLAG})?"
+    rf"(?P<last_sign>-)?\s?(?:%|{_CURRENCY})?(?P<close>\))?\s*"
+    rf"(?P<flag>{_FLAG}|{'|'.join(MULTIPLIERS)})?"
 )
 _SIGNS = str.maketrans("−–‐’", "---'")
 _DIGITS = {
@@ -60,10 +62,8 @@ _DIGITS = {
 
 
 def _value(digits: str, exponent: str, decimal: str) -> float:
-    if not _DIGITS[decimal].fullmatch(digits):
-        return math.nan
     whole, _, fraction = digits.partition(decimal)
-    if exponent and whole and not whole.isdigit():
+    if not _DIGITS[decimal].fullmatch(digits) or (exponent and whole and not whole.isdigit()):
         return math.nan
     value = float(f"{re.sub(r'[^0-9]', '', whole)}.{fraction}{exponent}")
     return value if math.isfinite(value) else math.nan
@@ -71,16 +71,13 @@ def _value(digits: str, exponent: str, decimal: str) -> float:
 
 def read_number(text: str) -> Reading:
     """Classify a trimmed cell and give its possible values."""
-    if not text:
-        return Reading(Kind.EMPTY)
-    if len(text) > 400:
-        return Reading(Kind.TEXT)
+    if not text or len(text) > 400:
+        return Reading(Kind.TEXT if text else Kind.EMPTY)
     if not text.isascii():
         # A raised digit is a footnote, or else a power, which must not be taken for one.
-        if not re.match(r"10[⁰¹²³⁴⁵⁶⁷⁸⁹]", text):
-            text = SUPERSCRIPTS.sub("", text).strip()
-        if not SUPERSCRIPTS.search(text):
-            text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+        if re.match(r"10[⁰¹²³⁴⁵⁶⁷⁸⁹]", text):
+            return Reading(Kind.TEXT)
+        text = unicodedata.normalize("NFKC", SUPERSCRIPTS.sub("", text).strip()).translate(_SIGNS)
     match = _DECORATED.fullmatch(text.removeprefix("'"))
     if match is None:
         if _ACCOUNTING_ZERO.fullmatch(text):
@@ -90,9 +87,9 @@ def read_number(text: str) -> Reading:
         return Reading(Kind.FLAG if _FLAG_ALONE.fullmatch(text) else Kind.TEXT)
     signs = [sign for sign in match.group("open", "sign", "inner_sign", "last_sign") if sign]
     point, comma = (_value(match["digits"], match["exponent"] or "", mark) for mark in ".,")
-    unreadable = math.isnan(point) and math.isnan(comma)
-    if unreadable or len(signs) > 1 or bool(match["open"]) != bool(match["close"]):
+    flag = BOUND if match["bound"] else BRACKETED if match["open"] else match["flag"] or ""
+    is_odd = len(signs) > 1 or bool(match["open"]) != bool(match["close"])
+    if is_odd or (math.isnan(point) and math.isnan(comma)) or flag != match["flag"] in MULTIPLIERS:
         return Reading(Kind.TEXT)
-    sign = -1.0 if signs and signs != ["+"] else 1.0
-    flag = BRACKETED if match["open"] else match["flag"] or ""
-    return Reading(Kind.NUMBER, sign * point, sign * comma, flag)
+    factor = -1.0 if signs and signs != ["+"] else 0.5 if text[0] in "<≤" else 1.0
+    return Reading(Kind.NUMBER, factor * point, factor * comma, flag)

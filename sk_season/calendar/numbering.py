@@ -1,0 +1,68 @@
+"""The ways in which the world numbers weeks and days."""
+
+from collections.abc import Collection
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from sk_season._typing import BoolArray, FloatArray
+
+# ISO's weeks start on Mondays, and those of epidemiologists (MMWR weeks) on Sundays.
+MONDAY, SUNDAY = 0, 6
+EXCEL_1970 = 25569
+# The number of 1 January 1970 in Unix, SAS, Excel's two systems, modified and plain Julian days,
+# Python and MATLAB.
+_DAY_NUMBERS = (0, 3653, 24107, EXCEL_1970, 40587, 2440587.5, 719163, 719529)
+
+
+def week_start(year: int, number: int, first_weekday: int) -> date | None:
+    """The first day of a week, if the year has that week. Week 1 is the one with 4 January."""
+    if not 1 < year < 9999:
+        return None
+    fourth = date(year, 1, 4)
+    start = fourth + timedelta(7 * (number - 1) - (fourth.weekday() - first_weekday) % 7)
+    return start if (start + timedelta(3)).year == year else None
+
+
+def first_weekday_of(weeks: Collection[tuple[int, int]]) -> int:
+    """``SUNDAY`` if these years and weeks have week 53 where epidemiologists do, not as ISO."""
+
+    def misfits(first_weekday: int) -> tuple[int, int]:
+        is_long = {year: week_start(year, 53, first_weekday) for year, _ in weeks}
+        ended = [year for year in is_long if (year, 52) in weeks and (year + 1, 1) in weeks]
+        impossible = sum((year, 53) in weeks for year in is_long if not is_long[year])
+        return impossible, sum((year, 53) not in weeks for year in ended if is_long[year])
+
+    return min(MONDAY, SUNDAY, key=misfits)
+
+
+def numbers_dates(values: FloatArray, dates: pd.DatetimeIndex) -> tuple[BoolArray, BoolArray]:
+    """Which columns may be the ascending ``dates`` as numbers, and which surely are.
+
+    A series may well rise in a straight line, so only the forms that time and its parts take are
+    counted. To be sure, a column must also rise, or start again, over enough dates.
+    """
+    days = (dates.tz_localize(None).to_numpy() - np.datetime64("1970")) / np.timedelta64(1, "D")
+    steps, changes = np.diff(days), np.diff(values, axis=0)
+    period = max(np.median(steps[steps > 0]), 1) if steps.any() else 1
+    year = dates.year.to_numpy()[:, None]
+    # 2020, 2020.042, 202001 and 2020000101 all begin with their year; a week may straddle two.
+    leading = np.floor(values / 10 ** np.floor(np.log10(np.fmax(values, 1000)) - 3))
+    straddles = (dates.day_of_year.to_numpy()[:, None] + 6) % 366 < 13
+    fits = (np.abs(leading - year) <= straddles).all(axis=0)
+    for per_day, origins in ((1, _DAY_NUMBERS), (86_400, [0]), (86_400_000, [0])):
+        offsets = values / per_day - days[:, None]
+        low, high = offsets.min(axis=0), offsets.max(axis=0)
+        fits |= np.any([(low >= at - period) & (high <= at + period) for at in origins], axis=0)
+    surely = fits & (changes >= 0).all(axis=0) & changes.any(axis=0) & (len(values) > 5)
+    starts_again = (changes < 0).any(axis=0) & (len(values) > 12)
+    weekday = dates.day_of_week
+    for part in (
+        *(dates.quarter, dates.month, dates.isocalendar().week, dates.day, dates.day_of_year),
+        *(weekday, weekday + 1, (weekday + 1) % 7, (weekday + 1) % 7 + 1, dates.hour),
+        dates.year % 100,
+    ):
+        is_part = (values == np.asarray(part, dtype=float)[:, None]).all(axis=0)
+        fits, surely = fits | is_part, surely | (is_part & starts_again)
+    return fits, surely

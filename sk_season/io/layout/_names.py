@@ -1,0 +1,141 @@
+"""Name the series of a table, and find the longer titles that go with short names."""
+
+from collections.abc import Iterable
+from unicodedata import normalize
+
+import numpy as np
+
+from sk_season._messages import quote, quote_some
+from sk_season.io._options import suggest
+from sk_season.io.cells import Kind, words
+from sk_season.io.layout._dates import DatedBody
+from sk_season.io.layout._groups import count_groups, fill_down, first_of, group_by, is_fixed
+from sk_season.io.layout._keys import HEADINGS, is_grouped, key_codes
+from sk_season.io.layout._search import columns_called
+
+Named = tuple[np.ndarray, list[str]]  # the series of each row or column, and the name of each
+
+
+def join(labels: Iterable[str]) -> str:
+    """One name from its parts, such as "North / sales"."""
+    return " / ".join(filter(None, labels))
+
+
+def _worded_rows(body: DatedBody, columns: list[int]) -> list[int]:
+    return [r for r in body.header if (body.grid.kinds[r, columns] == Kind.NUMBER).mean() < 0.5]
+
+
+def _labels(body: DatedBody, row: int, columns: list[int]) -> np.ndarray:
+    """The codes by which a row of the header labels ``columns``."""
+    labels = (codes := body.grid.codes)[row]
+    if row == HEADINGS:  # lines between those of a file with dates across, such as "Men"
+        labels = np.where(codes[body.name_row], codes[body.name_row], codes[body.header].max(0))
+        labels *= body.counts[Kind.EMPTY] == len(body.rows)
+    else:
+        others = [codes[other, columns] for other in _worded_rows(body, columns) if other != row]
+        is_spread = len(body.header) > 1 and is_grouped(labels[columns], others)
+        if not is_spread and not body.axis.seasons:
+            return labels[columns]
+    return fill_down(labels, (labels > 0) & np.isin(range(len(labels)), body.columns))[columns]
+
+
+def choose_header(body: DatedBody, columns: list[int]) -> list[int]:
+    """The rows that the options name, or the best one; then as few others as are needed."""
+    grid, options, seasons = body.grid, body.options, body.axis.seasons
+    given = [_find_labels(body, name) for name in options.id_col if grid.transposed]
+    if seasons:  # a header in which January comes twice holds two series
+        firsts = [column for column in columns if seasons[column] == seasons[columns[0]]]
+        rows = [r for r in body.header if count_groups(_labels(body, r, firsts)) == len(firsts) > 1]
+        return given or rows[-1:]
+    if body.name_row is None or body.given_header or (given and options.aggregate):
+        return given or list(body.given_header or ())
+    chosen = {row: _labels(body, row, columns) for row in given or [body.name_row]}
+    # A code may be a part of a name where words will not do, but a coordinate never is.
+    coded = [row for row in body.header if not (grid.numbers(row, columns) % 1 > 0).any()]
+    for rows in (_worded_rows(body, columns) + [HEADINGS] * grid.transposed, coded):
+        while (n_names := count_groups(*chosen.values())) < len(columns):
+            gains = {r: count_groups(_labels(body, r, columns), *chosen.values()) for r in rows}
+            if max(gains.values(), default=0) <= n_names:
+                break
+            best = max(gains, key=gains.__getitem__)
+            chosen[best] = _labels(body, best, columns)
+    if given and len(chosen) > len(given):
+        told = "Other labels tell apart the rows that share a name"
+        body.notes.append(f'{told}; aggregate="sum" adds them up instead.')
+    return list(chosen) if given else sorted(chosen)
+
+
+def _find_labels(body: DatedBody, name: str) -> int:
+    """The file's column that ``id_col`` names, where the dates run across."""
+    sheet = body.grid.transpose()
+    depth = max(body.axis.columns) + 1 if body.axis.columns else int(body.is_numeric.argmax())
+    if found := [column for column in columns_called(sheet, name, depth) if column in body.header]:
+        return found[0]
+    listed = quote_some(sheet.text(depth - 1, c) or sheet.name_column(c) for c in body.header)
+    raise ValueError(f"There is no column for {suggest('id_col', name)} among {listed or 'none'}.")
+
+
+def name_columns(body: DatedBody, header: Iterable[int], columns: list[int]) -> Named:
+    """Name ``columns`` by the rows of ``header``."""
+    series = np.arange(max(len(columns), 1))
+    if seasons := [body.axis.seasons[column] for column in columns if body.axis.seasons]:
+        series = np.array([seasons[:at].count(season) for at, season in enumerate(seasons)])
+        columns = [columns[at] for at in first_of(series)]
+        if series.any() and np.bincount(series)[-1] == 1 < len(set(seasons)):
+            raise ValueError(f"The season in {body.grid.name_column(columns[-1])} is a duplicate.")
+    parts = [body.grid.cells.text[_labels(body, row, columns)] for row in header]
+    names = [join(dict.fromkeys(own)) for own in zip([""] * len(columns), *parts, strict=True)]
+    if len(names) > 1 and "" in names:
+        places = list(map(body.grid.name_column, columns))
+        body.notes += [f"The series in {places[names.index('')]} has no name."] * any(names)
+        names = [name or place for name, place in zip(names, places, strict=True)]
+    if body.options.aggregate and body.options.id_col and body.grid.transposed:
+        return group_by(np.array(names))[series], list(dict.fromkeys(names))
+    return series, names or ["count"]
+
+
+def name_rows(body: DatedBody, keys: Iterable[int], values: list[int]) -> Named:
+    """Name the rows by the columns ``keys``."""
+    if not (codes := [key_codes(body, column) for column in keys]):
+        # The only series of a long table takes a label that never changes.
+        labels = [] if body.grid.transposed else body.constant_labels
+        ids = [column for column in labels if words.squeeze(body.names[column]) in words.ID_NAMES]
+        name = words.squeeze(body.names[values[0]]) if len(values) == 1 else ""
+        is_sole = name in words.VALUE_NAMES or len(body.options.value_col) == 1
+        labels = ids + labels if body.axis.seasons else ids if is_sole else []
+        return body.dates * 0, [join(body.grid.text(body.in_use[0], labels[:1]))]
+    firsts = first_of(series := group_by(*codes))
+    names = list(map(join, zip(*(body.grid.cells.text[own[firsts]] for own in codes), strict=True)))
+    if "" in names:
+        row = body.in_use[firsts[names.index("")]]
+        raise ValueError(f"The series of {body.grid.name_row(row)} has no name.")
+    # "NORTH" or "north." is "north" if it has few rows, all on dates that "north" lacks.
+    sizes, usual = np.bincount(series), dict[str, int]()
+    for own in np.argsort(-sizes, kind="stable").tolist():
+        other = usual.setdefault(normalize("NFKC", names[own]).casefold().rstrip("."), own)
+        is_rare = sizes[own] * 10 <= sizes[other]
+        if is_rare and not np.isin(body.dates[series == own], body.dates[series == other]).any():
+            series[series == own] = other
+            body.notes.append(f"Took {quote(names[own])} for {quote(names[other])}.")
+    joined = group_by(series)
+    return joined, [names[own] for own in series[first_of(joined)]]
+
+
+def find_titles(body: DatedBody, series: np.ndarray, values: list, names: list) -> list[str]:
+    """For each name, its description: in a column of a long table, a legend or the header."""
+    grid, candidates = body.grid, []
+    if len(values) == 1 and series.any():
+        labels = (grid.codes[body.in_use, c] for c in body.columns if body.counts[Kind.TEXT, c])
+        candidates = [own[first_of(series)] for own in labels if is_fixed(own, series)]
+    elif len(values) == len(names):
+        rows = [r for r in _worded_rows(body, values) if not body.axis.label(r).endswith(":")]
+        legend = {body.axis.label(row): grid.codes[row, body.columns[0]] for row in rows}
+        candidates = [grid.codes[row, values] for row in rows if body.axis.label(row) not in names]
+        candidates.append(np.array([legend.get(name, 0) for name in names]))
+    candidates = [grid.cells.text[own] for own in candidates if own[0] not in grid.cells.stamps]
+    # A description has several words, is longer than a code, and is not shared by many series.
+    candidates = [texts for texts in candidates if 4 * len(set(texts)) >= min(len(texts), 8)]
+    lengths = [np.median([len(text) * (" " in text) for text in texts]) for texts in candidates]
+    if max(lengths, default=0) > max(np.median(list(map(len, names))), 10):
+        return candidates[np.argmax(lengths)].tolist()
+    return [""] * len(names)

@@ -1,0 +1,138 @@
+"""Read the tables of all sheets, and make one frame of them."""
+
+import re
+from collections import Counter, defaultdict
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from sk_season._messages import quote, quote_some
+from sk_season._typing import IntArray
+from sk_season.io._options import FREQUENCIES, Options, check_cells, suggest
+from sk_season.io.cells import Kind, words
+from sk_season.io.grid import Grid
+from sk_season.io.layout._choice import choose, explain_no_dates, find_dates, find_steps
+from sk_season.io.layout._dates import DatedBody
+from sk_season.io.layout._layout import find_layout
+from sk_season.io.layout._names import join
+from sk_season.io.layout._table import read_table
+
+_DAYS = dict(zip(FREQUENCIES, (365.25, 182.6, 91.3, 30.4, 7, 1, 1 / 24), strict=True))
+
+
+def survey(sample: Grid, options: Options) -> tuple[Grid, IntArray, IntArray, list[int]]:
+    """The layout of the sample of a large file, as the parser of the whole needs it."""
+    axes = find_dates(sample, options) or find_steps(sample, options)
+    if not axes or len(axes := choose(axes)) > 1 or axes[0].grid.cells is not sample.cells:
+        raise ValueError("The sample is not one plain table.")
+    layout = find_layout(body := DatedBody(axes[0], options, []))
+    values = np.array(layout.values, dtype=int)
+    if len(body.index) < len(body.dates) and len(values) > 1 and layout.kind in ("wide", "long"):
+        # In the whole of a long table, whole numbers may prove to name the series.
+        values = values[(body.grid.numbers(*np.ix_(body.rows, values)) % 1 > 0).any(axis=0)]
+    return body.grid, body.rows, values, list(layout.time)
+
+
+def read_sheets(grids: list[Grid], options: Options, name: str) -> pd.DataFrame:
+    """The series of the file ``name``. The sheet with the most numbers must be readable."""
+    sizes = {grid.sheet: np.count_nonzero(grid.kinds == Kind.NUMBER) for grid in grids}
+    axes = {grid.sheet: found for grid in grids if (found := find_dates(grid, options))}
+    axes = axes or {grid.sheet: found for grid in grids if (found := find_steps(grid, options))}
+    if not axes:
+        raise ValueError(explain_no_dates(max(grids, key=lambda grid: sizes[grid.sheet]), options))
+    main, notes = max(axes, key=sizes.__getitem__), []
+    if undated := quote_some(s for s in sizes if s not in axes and sizes[s] > sizes[main] / 10):
+        notes.append(f"Left out sheets with numbers and no dates: {undated}.")
+    tables, sheets_of = dict[str, list[pd.DataFrame]](), defaultdict[str, list[str]](list)
+    for sheet in sorted(axes, key=lambda sheet: sheet != main):
+        own_notes, left_out = list[str](), f"Left out sheet {quote(sheet)}"
+        try:
+            bodies = [DatedBody(axis, options, own_notes) for axis in choose(axes[sheet])]
+            frames = [read_table(body, find_layout(body)) for body in bodies]
+        except ValueError as error:
+            if sheet == main:
+                raise ValueError(f"Sheet {quote(main)}: {error}" if grids[1:] else error) from None
+            notes.append(f"{left_out}. {str(error).split('. ')[0].rstrip('.')}.")
+            continue
+        if sheet != main and not _belongs_with(frames[0], tables[main][0]):
+            way = f"{suggest('sheet', sheet)} reads it instead"
+            notes.append(f"{left_out}, whose dates are spaced differently; {way}.")
+            continue
+        tables[sheet] = frames
+        for note in own_notes:
+            sheets_of[note].append(sheet)
+    notes += [f"Sheet {quote_some(at, 3)}: {n}" if grids[1:] else n for n, at in sheets_of.items()]
+    layout, tables = tables[main][0].attrs["layout"], {s: tables[s] for s in sizes if s in tables}
+    frame = _merge(tables, name.partition(".")[0], notes)
+    name += f", sheet {quote_some(tables, 3)}," if grids[1:] else ""
+    frame.attrs |= {"reading": f"Read {name} as {layout}: {_summarise(frame, options)}."}
+    frame.attrs["notes"] = notes
+    return frame
+
+
+def _spacing(frame: pd.DataFrame) -> float:
+    """The usual number of days, or steps, between two rows; NaN with only one."""
+    step = frame.index.to_series().diff().median()
+    return step / pd.Timedelta(days=1) if isinstance(frame.index, pd.DatetimeIndex) else step
+
+
+def _belongs_with(frame: pd.DataFrame, main: pd.DataFrame) -> bool:
+    if len(frame) == 1:  # as the sheet of a year that has just begun
+        return bool(frame.columns.isin(main.columns).mean() > 0.5)
+    return 0.8 < _spacing(frame) / _spacing(main) < 1.25
+
+
+def _summarise(frame: pd.DataFrame, options: Options) -> str:
+    days, (first, last) = _spacing(frame), frame.index[[0, -1]]
+    span = f"steps {first} to {last}, with no dates"
+    if isinstance(first, pd.Timestamp):
+        usual = f"about every {days:.3g} days" if days > 1 else f"every {days * 1440:.3g} minutes"
+        spacing = next((name for name, n in _DAYS.items() if abs(days / n - 1) < 0.1), usual)
+        spacing += f" {options.aggregate}s" if options.aggregate else ""
+        form = "%Y-%m-%d %H:%M" if days < 1 else "%Y-%m-%d"
+        span = f"{spacing} from {first:{form}} to {last:{form}}" if days > 0 else f"only {first}"
+    names = ", ".join(quote(name, 30) for name in frame.columns[:3])
+    return f"{span}; {frame.shape[1]:,} series: {names}{' and others' * (frame.shape[1] > 3)}"
+
+
+def _numbered(names: list[str]) -> list[str]:
+    """The names, with a number after each that is taken."""
+    taken, seen, unique = set(names), Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        while seen[name] > 1 and f"{name} ({seen[name]})" in taken:
+            seen[name] += 1
+        unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return unique
+
+
+def _merge(tables: dict[str, list[pd.DataFrame]], stem: str, notes: list[str]) -> pd.DataFrame:
+    """Tables that share most names and no date follow one another. Others stand side by side."""
+    merged, *others = frames = [frame for own in tables.values() for frame in own]
+    if len({getattr(frame.index, "tz", None) for frame in frames}) > 1:
+        raise ValueError(f"Only some sheets have time zones. Try {suggest('sheet', min(tables))}.")
+    titles = [title for frame in frames for title in frame.attrs.pop("titles")]
+    names = [name for frame in frames for name in frame.columns.tolist()]
+    if others:
+        dates = merged.index.append([frame.index for frame in others])
+        # From year to year a name may change its case, its spaces or its footnote.
+        keys = [_numbered([re.sub(r"\(\d\)|[\s.*]", "", words.fold(n)) for n in f]) for f in frames]
+        is_new = ~pd.Index(np.concatenate(keys)).duplicated()
+        check_cells(dates.nunique() * is_new.sum(), "The table of all dates by all series")
+        if dates.is_unique and is_new.mean() <= 0.75:
+            notes.append(f"Joined {len(frames)} tables that share their series and no date.")
+            merged = pd.concat(f.set_axis(k, axis=1) for f, k in zip(frames, keys, strict=True))
+            names, titles = list(compress(names, is_new)), list(compress(titles, is_new))
+        else:
+            if len(set(names)) < sum(len(set(frame)) for frame in frames) or "" in names:
+                names = [join((s, name)) for s, own in tables.items() for f in own for name in f]
+            merged = pd.concat(frames, axis=1, sort=True, ignore_index=True)
+        merged = merged.sort_index()
+    merged.columns = unique = _numbered(names := [name or stem for name in names])
+    if repeated := quote_some(a for a, b in zip(names, unique, strict=True) if a != b):
+        notes.append(f"Several series share a name, and were numbered: {repeated}.")
+    if isinstance(merged.index, pd.DatetimeIndex) and len(merged) > 2:
+        merged.index = pd.DatetimeIndex(merged.index, freq="infer")
+    merged.attrs = {"titles": dict(compress(zip(unique, titles, strict=True), titles))}
+    return merged

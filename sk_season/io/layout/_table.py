@@ -1,0 +1,116 @@
+"""Take the series out of a grid, as its layout says."""
+
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from sk_season._messages import counted, quote, quote_some
+from sk_season._typing import BoolArray, FloatArray
+from sk_season.io._options import check_cells, suggest
+from sk_season.io.cells import Values, note_missing_codes, words
+from sk_season.io.layout._dates import DatedBody
+from sk_season.io.layout._groups import count_groups, group_by
+from sk_season.io.layout._layout import Layout
+from sk_season.io.layout._names import find_titles, join, name_columns, name_rows
+from sk_season.panel import aggregate_by_date
+
+
+def read_table(body: DatedBody, layout: Layout) -> pd.DataFrame:
+    """The series, with a title for each in ``attrs``. One without a name is called ``""``."""
+    values, columns = _read_values(body, list(layout.values))
+    of_columns, labels = name_columns(body, layout.header, columns)
+    of_rows, keys = name_rows(body, layout.keys, columns)
+    labels = [""] if len(labels) == 1 and keys != [""] else labels
+    names = [join((key, label)) for key in keys for label in labels]
+    if body.options.aggregate:
+        table, index = _aggregate(body, of_rows[:, None] * len(labels) + of_columns, values)
+    else:
+        check_cells(len(body.index) * len(names), "The table of all dates by all series")
+        at = _without_repeats(body, of_rows, keys)
+        table = np.full((len(keys), len(labels), len(body.index)), np.nan)
+        table[of_rows[at, None], of_columns, body.positions[at]] = values[at]
+        has_value = ~np.isnan(table := table.reshape(len(names), -1).T)
+        _check_is_no_list(body, layout, has_value, len(keys))
+        first, last = np.flatnonzero(has_value.any(axis=1))[[0, -1]]
+        table, index = table[first : last + 1], body.index[first : last + 1]
+    frame = pd.DataFrame(table, index, names, copy=False)
+    frame.attrs = {"titles": find_titles(body, of_rows, columns, names), "layout": str(layout)}
+    return frame
+
+
+def _read_values(body: DatedBody, columns: list[int]) -> tuple[FloatArray, list[int]]:
+    """The values of the ``columns`` that can be read, and which those are."""
+    grid, rows, options = body.grid, body.in_use, body.options
+    if not columns:
+        return np.ones((len(rows), 1)), columns
+
+    def block(chosen: list[int]) -> Values:
+        if grid.is_parsed(codes := grid.codes[np.ix_(rows, chosen)]).any():
+            raise ValueError("The whole of the file is not laid out as its sample is.")
+        return Values(grid.cells, codes, lambda row, at: grid.name_cell(rows[row], chosen[at]))
+
+    is_text = ~grid.is_parsed(grid.codes).T[columns].take(rows, axis=1).all(axis=1)
+    cells, kept = block(list(compress(columns, is_text))), ~is_text
+    kept[is_text] = ~cells.unreadable.any(axis=0)
+    # One slip in one of two series is better mended than paid for with half the table.
+    is_slip = cells.no_number.sum() == 1 and len(columns) == 2
+    if 0 < kept.sum() < len(kept) and not (is_slip or body.axis.seasons or options.value_col):
+        lost = quote_some(map(body.name, compress(columns, ~kept)))
+        body.notes.append(f"Left out {lost}. {cells.complaint()}")
+        columns, is_text = list(compress(columns, kept)), is_text[kept]
+        cells = block(list(compress(columns, is_text)))
+    values = cells.read(options.decimal, grid.separator, body.notes)
+    if grid.parsed is not None:  # a view where that will do, since this is most of the memory
+        at = [np.s_[i[0] : i[-1] + 1] if (np.diff(i) == 1).all() else i for i in (rows, columns)]
+        parsed = grid.parsed[:, at[1]][at[0]]
+        parsed[:, is_text], values = values, parsed
+    note_missing_codes(values, lambda row, at: grid.name_cell(rows[row], columns[at]), body.notes)
+    return values, columns
+
+
+def _aggregate(body: DatedBody, series: np.ndarray, values: FloatArray) -> tuple:
+    if not isinstance(body.index, pd.DatetimeIndex):
+        raise ValueError("Rows are aggregated by their dates, and the file has only steps.")
+    dates, options = body.index[np.broadcast_to(body.positions, values.shape).ravel()], body.options
+    table, keys = pd.DataFrame(values.ravel()), pd.Index(series.ravel())
+    frame = aggregate_by_date(table, dates, str(options.aggregate), options.frequency, keys)
+    return frame.sort_index(axis=1).to_numpy(copy=True), frame.index
+
+
+def _check_is_no_list(body: DatedBody, layout: Layout, has_value: BoolArray, n_keys: int) -> None:
+    """Refuse series with hardly any dates: their names only tell the rows of a list apart."""
+    if not has_value.any():
+        raise ValueError("The dates have no values beside them.")
+    keys = [body.name(column) for column in layout.keys if column >= 0]
+    is_sure = body.options.id_col or any(words.squeeze(key) in words.SERIES_NAMES for key in keys)
+    # Under a tenth of the dates each, and under a year of months, is too little for any season.
+    is_sparse = n_keys > 3 and body.positions.size < n_keys * min(len(body.index) / 10, 12)
+    is_list = min(has_value.shape) > 3 and np.count_nonzero(has_value) <= has_value.shape[1]
+    if is_list or (is_sparse and not is_sure):
+        way = "" if is_list or not keys else f"; {suggest('id_col', *keys)} reads them as they are"
+        raise ValueError(
+            "This is a list, not a table of series: each would have a date or a few. If the rows "
+            f'are transactions, aggregate="sum" adds them up by date{way}.'
+        )
+
+
+def _without_repeats(body: DatedBody, series: np.ndarray, names: list[str]) -> slice | BoolArray:
+    """The rows to keep. A series may repeat only the local hour in which summer time ends."""
+    if count_groups(body.dates, series) == len(series):
+        return slice(None)
+    repeated = pd.Index(slots := group_by(body.dates, series)).duplicated()
+    second, times = repeated.argmax(), body.index[body.dates[repeated]]
+    first, again = body.in_use[[(slots == slots[second]).argmax(), second]]
+    date, places = quote(body.axis.label(again)), [body.grid.name_row(at) for at in (first, again)]
+    are_dates = isinstance(times, pd.DatetimeIndex)
+    if are_dates and not times.tz and np.bincount(slots).max() == 2:
+        in_autumn = times.month.isin([10, 11]) | ((times.month == 4) & (times.day <= 7))
+        if (in_autumn & (times.day_of_week == 6) & times.hour.isin([1, 2, 3])).all():
+            hour = f"the hour that repeats when clocks go back, first {date} ({places[1]})"
+            body.notes.append(f"Left out {counted(len(times), 'row')} for {hour}.")
+            return ~repeated
+    date += f" of series {quote(names[series[second]])}" if len(names) > 1 else ""
+    hint = ' If a column names the series, pass id_col="NAME".' if repeated.mean() > 0.25 else ""
+    hint += ' To add up the rows of each date, pass aggregate="sum".' if are_dates else ""
+    raise ValueError(f"The date {date} is a duplicate: it is in {' and '.join(places)}.{hint}")

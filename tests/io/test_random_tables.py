@@ -1,0 +1,124 @@
+"""A random table comes back as it was written, or is refused. It never comes back as another."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sk_season.io import _options, layout
+from sk_season.io.grid import _bulk, load_grids
+
+SPELLINGS = {
+    "YS": ["%Y", "%Y-%m-%d"],
+    "QS": ["%Y-%m", "%d.%m.%Y"],
+    "MS": ["%Y-%m", "%b %Y", "%YM%m", "%Y%m", "%m/%d/%Y"],
+    "7D": ["%Y-%m-%d", "%d %b %Y"],
+    "D": ["%Y-%m-%d", "%Y%m%d", "%d/%m/%Y"],
+}
+
+
+def random_frame(rng, frequency, n_dates, n_series):
+    dates = pd.date_range(str(rng.integers(1950, 2015)), periods=n_dates, freq=frequency)
+    shape = n_dates, n_series
+    values = [
+        rng.integers(1500, 2300, shape),
+        rng.integers(1995, 2025, shape),
+        rng.integers(0, 13, shape),
+        rng.integers(199_001, 202_013, shape),
+        rng.integers(40_000, 46_000, shape),
+        np.round(rng.normal(2000, 30, shape), 2),
+        np.round(rng.normal(size=shape) * 10.0 ** rng.integers(0, 12), 2),
+    ][rng.integers(7)].astype(float)
+    values[1:-1][rng.random((n_dates - 2, n_series)) < rng.choice([0, 0.1])] = np.nan
+    first = rng.choice([1, 101, 1990])
+    prefix = rng.choice(["Shop ", "s", ""])
+    return pd.DataFrame(values, dates, [f"{prefix}{first + at}" for at in range(n_series)])
+
+
+def written(rng, frame, kind, spelling):
+    table = frame.set_axis(frame.index.strftime(str(spelling))).rename_axis("date")
+    if kind == "wide":
+        table = table.reset_index()
+    elif kind == "across":
+        table = table.T.reset_index(names="shop")
+    else:
+        table = table.reset_index().melt("date", var_name="shop", value_name="sales")
+    if kind == "long by date":
+        table = table.iloc[np.argsort(np.arange(len(table)) % len(frame), kind="stable")]
+    if kind.startswith("years"):
+        dates = frame.index[np.arange(len(table)) % len(frame)]
+        table = table.assign(Year=dates.year, month=dates.strftime("%b"))
+        table = table.pivot_table("sales", ["shop", "Year"], "month", sort=False, dropna=False)
+        table = table[list(frame.index[:12].strftime("%b"))].reset_index()
+    text = table.to_csv(index=False, sep=(sep := rng.choice(list(",;\t"))), float_format="%.15g")
+    if kind == "years across":
+        columns = zip(*(line.split(sep) for line in text.splitlines()), strict=True)
+        text = "".join(sep.join(column) + "\n" for column in columns)
+    return rng.choice(["", "Sales by shop\n\n"]) + text + rng.choice(["", "\nSource: the shops\n"])
+
+
+@pytest.mark.parametrize(
+    "kind", ["wide", "long", "long by date", "across", "years", "years across"]
+)
+def test_random_tables(read, kind):
+    rng, n_read, n_tables = np.random.default_rng(len(kind)), 0, 50
+    for _ in range(n_tables):
+        frequency = "MS" if kind.startswith("years") else str(rng.choice(list(SPELLINGS)))
+        n_dates = rng.choice([24, 48] if kind.startswith("years") else [4, 7, 12, 40])
+        frame = random_frame(rng, frequency, n_dates, rng.choice([2, 3, 12, 45]))
+        text = written(rng, frame, kind, rng.choice(SPELLINGS[frequency]))
+        try:
+            found = read(text)
+        except ValueError:
+            continue
+        n_read += 1
+        assert list(found.index) == list(frame.index), text
+        assert sorted(found) == sorted(frame), text
+        np.testing.assert_array_equal(found[frame.columns], frame, err_msg=text)
+    assert n_read > 0.8 * n_tables
+
+
+@pytest.fixture
+def read_both_ways(read, monkeypatch, tmp_path):
+    """Check that a bulk reading changes nothing, and say whether there was one."""
+
+    def compare(text, **options):
+        def outcome():
+            try:
+                frame = read(text, **options)
+            except ValueError as error:
+                return str(error)
+            return frame.to_csv(), frame.attrs
+
+        monkeypatch.setattr(_bulk, "_PIECE_BYTES", 10**9)
+        by_cell = outcome()
+        monkeypatch.setattr(_bulk, "_PIECE_BYTES", 200)
+        assert outcome() == by_cell
+        (grid,) = load_grids(tmp_path / "data.csv", _options.Options(), [], layout.survey)
+        return grid.parsed is not None
+
+    return compare
+
+
+@pytest.mark.parametrize("kind", ["wide", "long", "long by date", "across", "years"])
+def test_large_files_are_read_alike_in_bulk(read_both_ways, kind):
+    rng = np.random.default_rng(0)
+    shape = {"wide": (600, 4), "across": (12, 300), "years": (120, 30)}.get(kind, (90, 20))
+    texts = [written(rng, random_frame(rng, "MS", *shape), kind, "%Y-%m") for _ in range(6)]
+    assert sum(map(read_both_ways, texts)) >= 4
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "s7;2030-01;1.234", "s7;2030-01;1,5", "s7;2030-01;inf", "s7;2030-01;-", "s7;2030-01;-999",
+        "s7;2030-01;5;6", "s7;2030-01", "s7;2030-13;5", "s7;2000-01;5", ";2030-01;5", "s7;2030;5",
+        ' "s;7";2030-01;5', ' "s7";2030-01;5', "", "Total;;5", "shop;date;sales", "s7;2030-01;0x10",
+    ],
+)  # fmt: skip
+def test_a_line_that_the_sample_misses_is_not_passed_over(read_both_ways, line):
+    months = pd.date_range("2000", periods=100, freq="MS").strftime("%Y-%m")
+    lines = [
+        f"s{shop};{month};{shop * 7 + at}" for shop in range(12) for at, month in enumerate(months)
+    ]
+    assert read_both_ways("\r\n".join(["shop;date;sales", *lines]), missing="8")
+    read_both_ways("\n".join(["shop;date;sales", *lines[:555], line, *lines[555:]]))
