@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice, pairwise
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,11 @@ from sk_season._typing import IntArray
 from sk_season.panel._allocator import reusing_memory
 from sk_season.panel._panel import Panel, PanelStream
 
-# Values converted at a time, and values sent to a worker at a time.
+# Values converted at a time, and worked on at a time. Trees walk many rows faster than few.
 PIECE_SIZE = 2**22
-_TASK_SIZE = 2**19
+_TASK_SIZE = 2**21
+# Workers get smaller tasks, so that a few thousand series keep several of them busy.
+_WORKER_TASK_SIZE = 2**19
 # Sorting and dating a piece takes several times its size.
 DATED_PIECE_SIZE = PIECE_SIZE // 4
 
@@ -29,12 +32,14 @@ def cut_by_size(lengths: IntArray, size: int) -> list[slice]:
     return [slice(first, stop) for first, stop in pairwise(cuts)]
 
 
-def _tasks(stream: PanelStream) -> Iterator[tuple[IntArray, Panel]]:
+def _tasks(stream: PanelStream, size: int) -> Iterator[tuple[IntArray, Panel]]:
     first_row = 0
     for piece in stream.pieces:
         # Series of one shape travel together, so that a ragged panel still makes large blocks.
         order = np.lexsort((piece.lengths, piece.periods))
-        for run in cut_by_size(piece.lengths[order], _TASK_SIZE):
+        # Equal tasks, since a small last one would cost nearly as much as the others.
+        total = max(int(piece.lengths.sum()), 1)
+        for run in cut_by_size(piece.lengths[order], ceil(total / ceil(total / size))):
             yield first_row + order[run], piece._take(order[run])
         first_row += len(piece)
 
@@ -66,10 +71,11 @@ def map_panel(
     """Apply ``work``, which returns arrays with a row per series, and put the rows in order."""
     if not len(stream.ids):
         return work(stream.collect())
-    tasks = _tasks(stream)
+    is_serial = effective_n_jobs(n_jobs) == 1
+    tasks = _tasks(stream, _TASK_SIZE if is_serial else min(_TASK_SIZE, _WORKER_TASK_SIZE))
     first_tasks = list(islice(tasks, 2))
     tasks = chain(first_tasks, tasks)
-    if len(first_tasks) == 1 or effective_n_jobs(n_jobs) == 1:
+    if len(first_tasks) == 1 or is_serial:
         results: Iterator[tuple[IntArray, Columns]] = (_run(work, *task) for task in tasks)
     else:
         results = _in_parallel(work, tasks, n_jobs)
