@@ -98,6 +98,13 @@ def test_a_slump_and_wild_values_stay_out_of_the_factors():
     assert abs(gaps).max() < 2
 
 
+def test_calm_years_count_for_more_than_wild_ones():
+    rest = background(len(DAYS), 6, 0) * np.where(DAYS.year % 2, 0.3, 3)
+    effects = np.random.default_rng(2).normal(size=32)[DAYS.day]
+    # Equal weights would leave 0.25.
+    assert errors(fit(DAYS, effects, ("month",), rest), DAYS, effects).std() < 0.15
+
+
 def test_half_of_the_values_may_be_gaps():
     rest = background(len(DAYS))
     rest[np.random.default_rng(1).random(rest.shape) < 0.45] = np.nan

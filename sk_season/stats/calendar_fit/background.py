@@ -2,7 +2,8 @@
 
 This is the local level model of Durbin and Koopman, *Time Series Analysis by State Space
 Methods*, chapter 2, with a slope. Its precision matrix is applied by one tridiagonal solve for the
-whole batch, and a gap is an observation of no weight. A shock gets a variance of its own.
+whole batch, and a gap is an observation of no weight. A shock gets a variance of its own, and
+both variances swell and shrink together with a slow volatility.
 """
 
 from collections.abc import Sequence
@@ -20,12 +21,21 @@ from sk_season.stats.calendar_fit.robust import BULK, Peers, robust_spread
 OUTLIER_LIMIT, SHIFT_LIMIT, SLIDE_LIMIT = 3.5, 5.0, 3.0
 # A slide is measured over so many steps, or a twelfth of the series. 45 did as well.
 SLIDE_STEPS = 25
+# Volatility is measured over so many steps, which puts its own error near 10%. The standard
+# deviation stays within this factor of the usual one, so that no era is ignored.
+VOLATILITY_STEPS, WIDEST_SWING = 121, 3.0
+# The squared relative error of one change's size is 0.57 to 0.8; this is twice that.
+VOLATILITY_CAUTION = 1.5
 # A shock must also be this many times the median surprise at its place in the calendar, which is
 # three of that place's own standard deviations.
 PEER_LIMIT = 4.5
 # Noise is taken as no less than this share of the spread, so that exact patterns can be solved.
 SMALLEST_NOISE = 1e-6
 _MEMORIES = 1 - np.geomspace(0.004, 0.99, 40)
+# Changes count up to so many standard deviations in the variances.
+_CLIP = 4.0
+# The usual size counts as this share of a window, and so fills long holes.
+_USUAL_SHARE = 0.05
 # Pads the changes of each series to the length of its values.
 _FIRST = ((0, 0), (1, 0))
 
@@ -62,6 +72,7 @@ class Background:
         self._bulk = 1 - (1 - BULK) * moving
         self._elapsed = np.append(0, steps.cumsum())
         self._outliers = np.zeros(values.shape)
+        self._volatility = np.ones(values.shape)
         self._shifts = np.zeros(values.shape)
         self._slides = np.zeros_like(self._shifts[:, 1:])
         self._fit_variances(values)
@@ -80,7 +91,9 @@ class Background:
         """Estimate both variances with the known shifts taken out, then find the shocks anew."""
         moves = self._level_moves(residuals)
         share_of_shocks = 1 - self._calm_moves / self._move_variances
-        self._fit_variances(residuals - np.pad(share_of_shocks * moves, _FIRST).cumsum(axis=1))
+        calm = residuals - np.pad(share_of_shocks * moves, _FIRST).cumsum(axis=1)
+        self._find_volatility(calm)
+        self._fit_variances(calm)
         self._find_slides(moves)
         self._factorize()
         self._find_jumps(residuals)
@@ -109,10 +122,11 @@ class Background:
 
     def _fit_variances(self, residuals: FloatArray) -> None:
         """Maximize Whittle's likelihood of the clipped changes."""
-        changes = self._changes(residuals)
+        volatility = np.take_along_axis(self._volatility, self._order[:, 1:], 1)
+        changes = self._changes(residuals) / np.sqrt(volatility)
         sizes = np.where(self._paired, np.abs(changes), np.nan)
         scale = np.nan_to_num(robust_spread(sizes, self._n_pairs, self._bulk))
-        changes = np.clip(changes, -4 * scale, 4 * scale)
+        changes = np.clip(changes, -_CLIP * scale, _CLIP * scale)
         changes -= self._paired * (changes.sum(axis=1) / self._n_pairs)[:, None]
         length = next_fast_len(max(changes.shape[1], 4), real=True)
         power = np.abs(rfft(changes, length)[:, 1:]) ** 2 / self._n_pairs[:, None]
@@ -126,6 +140,24 @@ class Background:
         """The level's most likely change from each observation to the next."""
         return -self._move_variances * self.weigh(residuals).cumsum(axis=1)[:, :-1]
 
+    def _find_volatility(self, residuals: FloatArray) -> None:
+        """How far both variances are above or below their usual size, over long stretches."""
+        if residuals.shape[1] < 3 * VOLATILITY_STEPS:
+            return
+        paired = np.pad(self.observed[:, 1:] & self.observed[:, :-1], _FIRST)
+        largest = _CLIP * np.sqrt(self.variance * self._volatility)
+        sizes = paired * np.minimum(abs(np.pad(np.diff(residuals), _FIRST)), largest)
+        usual = sizes.sum(axis=1) / np.maximum(paired.sum(axis=1), 1) + SMALLEST_NOISE
+        totals, counts = uniform_filter1d([sizes / usual[:, None], 1.0 * paired], VOLATILITY_STEPS)
+        ratios = (totals + _USUAL_SHARE) / (counts + _USUAL_SHARE)
+        logs = np.log(np.clip(ratios, 1 / WIDEST_SWING, WIDEST_SWING))
+        # A swing of the size that chance gives is ignored, and a larger one is shrunk.
+        chance = VOLATILITY_CAUTION * np.mean(counts / (counts + _USUAL_SHARE) ** 2, axis=1)
+        kept = 1 - chance / np.maximum(VOLATILITY_STEPS * logs.var(axis=1), chance + 1e-12)
+        variances = np.exp(2 * kept[:, None] * logs)
+        # The mean weight stays 1, as the formulas for information assume.
+        self._volatility = variances * (1 / variances).mean(axis=1, keepdims=True)
+
     def _find_slides(self, moves: FloatArray) -> None:
         """Free the level where it goes unusually far by small steps, as in a recovery."""
         width = min(SLIDE_STEPS, moves.shape[1] // 24 * 2 + 1)
@@ -136,8 +168,8 @@ class Background:
 
     def _find_jumps(self, residuals: FloatArray) -> None:
         """Find outliers and level shifts. A second look clears the neighbours of large ones."""
-        outlier_variance = (1 + self.memory) * self.variance / 2
-        shift_variance = (1 - self.memory**2) * self.variance
+        outlier_variance = (1 + self.memory) * self.variance * self._volatility / 2
+        shift_variance = (1 - self.memory**2) * self.variance * self._volatility
         for look in range(2):
             scores = self.weigh(residuals)
             outliers = np.abs(scores) * (self._outliers + outlier_variance)
@@ -154,8 +186,9 @@ class Background:
             self._factorize()
 
     def _spread(self, sizes: FloatArray) -> FloatArray:
-        sizes = np.where(self.observed, sizes, np.nan)
-        return robust_spread(sizes, self.counts, self._bulk)
+        local = np.sqrt(self._volatility)
+        relative = np.where(self.observed, sizes / local, np.nan)
+        return local * robust_spread(relative, self.counts, self._bulk)
 
     def _usual(self, sizes: FloatArray) -> FloatArray:
         """The size up to which a surprise is usual for its place in the calendar."""
@@ -165,9 +198,9 @@ class Background:
         return PEER_LIMIT * usual
 
     def _factorize(self) -> None:
-        self._weights = self.observed / (self.noise_variance + self._outliers)
+        self._weights = self.observed / (self.noise_variance * self._volatility + self._outliers)
         links = np.zeros_like(self._weights)
-        self._calm_moves = self.level_variance * self._steps
+        self._calm_moves = self.level_variance * self._steps * self._volatility[:, 1:]
         self._move_variances = self._calm_moves + self._shifts[:, 1:] + self._slides
         links[:, :-1] = 1 / self._move_variances
         diagonal = self._weights + links
