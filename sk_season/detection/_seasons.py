@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from sk_season._typing import FloatArray
-from sk_season.detection._dates import CYCLE, MONTH, SUB_MONTHLY, YEAR
+from sk_season.detection._dates import CYCLE, DAY, MONTH, SUB_MONTHLY, WEEK, YEAR
 from sk_season.detection._findings import examine
 from sk_season.detection._judge import judge, summarise
 from sk_season.detection._periods import Search, search
@@ -138,6 +138,9 @@ class _Choice:
             periods = findings.periods[row, :CYCLE].copy()
             explained = [*periods[tested[row]], *_multiples(findings.lengths[row], found)]
             others = [one for one in searched if np.all(abs(one / np.array(explained) - 1) > _NEAR)]
+            if periods[DAY] and periods[DAY] == periods[WEEK]:
+                # Days of unequal length also line up, in part, at shorter periods.
+                others = [one for one in others if one > periods[WEEK]]
             if profiles[row, YEAR] is not None:
                 periods[YEAR] = round(periods[YEAR] * _open_share(profiles[row, YEAR]))
             # A cycle of twelve hours repeats daily too, and only the search can tell the two apart.

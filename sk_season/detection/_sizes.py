@@ -10,8 +10,8 @@ from sk_season.detection._dates import CYCLE, SUB_MONTHLY, WEEK, YEAR, Dates, Pl
 from sk_season.detection._findings import NAMES, Findings
 from sk_season.detection._notes import Texts, blank
 from sk_season.panel import Panel, rows_of, same_dates
-from sk_season.stats.basic import TINY
-from sk_season.stats.seasons import bin_means, bridged, fit_pattern, known_mean, trend
+from sk_season.stats.basic import TINY, centre
+from sk_season.stats.seasons import Pattern, bin_means, bridged, fit_pattern, known_mean, trend
 
 # A size counts in full up to the first p-value and fades to nothing at the second, since a pattern
 # with no evidence for it is what chance gives.
@@ -74,7 +74,7 @@ def _measure_alike(findings: Findings, rows: IntArray, weights: FloatArray, size
             rest[active] += own - removed[column][active]
             if is_last:
                 cells, weight = (rows[active], column), weights[active, column]
-                shares = _strength(detrended, fitted, level, pattern.variance, lengths[column])
+                shares = _strength(detrended, level, pattern, places, lengths[column])
                 sizes.strength[cells] = weight * shares
                 effects = pattern.effects * weight[:, None] * scales[active]
                 _describe(sizes, rows[active], column, effects, labels)
@@ -97,21 +97,20 @@ def _places(dates: Dates, column: int, length: float) -> Places:
 
 
 def _strength(
-    detrended: FloatArray,
-    fitted: FloatArray,
-    level: FloatArray,
-    variance: FloatArray,
-    length: float,
+    detrended: FloatArray, level: FloatArray, pattern: Pattern, places: IntArray, length: float
 ) -> FloatArray:
     """The pattern's share of the variance around the trend. It may grow with the level."""
 
     def mean(values: FloatArray) -> FloatArray:
         return known_mean(values, axis=1)[:, 0]
 
-    growth = fitted * (level - level.mean(axis=1, keepdims=True)) + 0 * detrended
-    variance = variance + mean(growth * (detrended - fitted)) ** 2 / (mean(growth**2) + TINY)
-    noise = np.maximum(mean(detrended**2) - mean(detrended) ** 2 - variance, 0)
-    return variance / (variance + noise + TINY)
+    residuals = detrended - pattern.means[:, places]
+    residuals -= mean(residuals)[:, None]
+    growth = pattern.effects[:, places] * centre(level) + 0 * residuals
+    gained = mean(growth * residuals) ** 2 / (mean(growth**2) + TINY)
+    # The moving mean takes this share of the noise with it.
+    noise = np.maximum(mean(residuals**2) + pattern.chance - gained, 0) / (1 - 1 / length)
+    return (pattern.variance + gained) / (pattern.variance + gained + noise + TINY)
 
 
 def _describe(

@@ -5,12 +5,13 @@ from scipy.signal import lfilter
 from sktime.datasets import load_airline
 from sktime.forecasting.naive import NaiveForecaster
 from sktime.forecasting.theta import ThetaForecaster
+from sktime.forecasting.trend import TrendForecaster
 from sktime.transformations.detrend import Deseasonalizer
 from sktime.utils.estimator_checks import check_estimator
 
 import sk_season as ss
 from sk_season.detection._seasons import choose_seasons
-from sk_season.sktime import SeasonalityDetector
+from sk_season.sktime import HierarchyReconciler, SeasonalAdjuster, SeasonalityDetector
 from sk_season.transformers._base import UntestableSeriesWarning
 
 
@@ -173,3 +174,32 @@ def test_it_sets_sp_for_each_series_of_a_panel():
     adjusted = (SeasonalityDetector() * Deseasonalizer()).fit_transform(panel)["y"]
     np.testing.assert_allclose(adjusted["walk"], series["walk"])
     np.testing.assert_allclose(adjusted["airline"], Deseasonalizer(sp=12).fit_transform(airline))
+
+
+def test_it_sets_sp_for_each_column_of_our_adjuster():
+    airline = load_airline()
+    table = pd.DataFrame({"airline": airline, "sevens": 50 + pattern(7, 144) + noise(144)})
+    adjusted = (SeasonalityDetector() * SeasonalAdjuster()).clone().fit_transform(table)
+    for name, sp in (("airline", 12), ("sevens", 7)):
+        np.testing.assert_allclose(adjusted[name], SeasonalAdjuster(sp).fit_transform(table[name]))
+
+
+def test_it_sets_one_sp_for_a_whole_hierarchy():
+    airline = load_airline().reset_index(drop=True)
+    nodes = {("a", "x"): airline, ("a", "y"): airline**0.5, ("b", "z"): 50 + pd.Series(noise(144))}
+    hierarchy = pd.concat(nodes, names=["region", "shop", "time"]).to_frame("y")
+    reconciled = (SeasonalityDetector() * HierarchyReconciler()).clone().fit_transform(hierarchy)
+    pd.testing.assert_frame_equal(reconciled, HierarchyReconciler(12).fit_transform(hierarchy))
+
+
+def test_it_warns_when_it_can_set_nothing():
+    with pytest.warns(UserWarning, match="TrendForecaster has no parameter sp"):
+        SeasonalityDetector() * TrendForecaster()
+
+
+def test_it_takes_a_calibrated_model():
+    model = ss.calibrate(ss.load_pretrained(), ss.as_panel(noise(300, 144).cumsum(axis=1), 12))
+    walk = dated(noise(144).cumsum())
+    detector = SeasonalityDetector(model=model).clone().fit(walk)
+    assert detector.pvalue_ == ss.detect(walk, model=model)["pvalue"].item()
+    assert detector.pvalue_ != ss.detect(walk)["pvalue"].item()

@@ -12,13 +12,19 @@ from sk_season.stats.seasons.binning import bin_means, bridged, known_mean
 
 # Spikes are told from a running median of this many places, in cycles of at least twice as many.
 _SPIKE_WINDOW = 11
+# With more places, a median of that window is too short to flatten any but a spike.
+_MANY_PLACES = 200
 
 
 class Pattern(NamedTuple):
-    """The effect of each place, NaN if it is never seen, and the variance of the true effects."""
+    """A value for each place is NaN where the place is never seen."""
 
+    #: The plain means, and the same with their noise filtered out.
+    means: FloatArray
     effects: FloatArray
+    #: The variance of the means has these two parts: that of the true effects, and chance.
     variance: FloatArray
+    chance: FloatArray
 
 
 def fit_pattern(
@@ -36,7 +42,8 @@ def fit_pattern(
     squares = np.einsum("scp,scp->sp", residuals, residuals)
     spread = squares.sum(axis=1) / np.maximum(np.maximum(counts - 1, 0).sum(axis=1), 1)
     errors = spread[:, None] / np.maximum(counts, 1)
-    variance = known_mean(means**2 - errors, axis=1)[:, 0]
+    chance = known_mean(errors + 0 * means, axis=1)[:, 0]
+    variance = np.maximum(known_mean(means**2, axis=1)[:, 0] - chance, 0)
 
     residuals /= np.sqrt(np.maximum(counts * (counts - 1), 1))[:, None]
     noise = np.sum(abs(fft.rfft(residuals)) ** 2, axis=1)
@@ -44,8 +51,11 @@ def fit_pattern(
     noise += np.sum(errors * (counts == 1), axis=1, keepdims=True)
     filled = np.nan_to_num(bridged(means))
     spikes = _spikes(filled, errors, squares / np.maximum(counts * (counts - 1), 1))
-    effects = _shrunk(filled - spikes, noise) + spikes
-    return Pattern(np.where(counts > 0, effects, np.nan), np.maximum(variance, 0))
+    smooth = _shrunk(filled - spikes, noise)
+    if n_places > _MANY_PLACES:
+        # Harmonics overshoot at a step, and let noise in with it.
+        smooth = median_filter(smooth, (1, _SPIKE_WINDOW), mode="wrap")
+    return Pattern(means, np.where(counts > 0, smooth + spikes, np.nan), variance, chance)
 
 
 def _spikes(means: FloatArray, errors: FloatArray, own_errors: FloatArray) -> FloatArray:

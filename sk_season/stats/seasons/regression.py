@@ -28,8 +28,11 @@ def _variance(values: FloatArray) -> FloatArray:
 def _coefficients(values: FloatArray, design: FloatArray, order: int) -> FloatArray:
     """Beside a constant. Equal rows of the design are summed first, to save work."""
     changes = np.pad(np.diff(design, order, axis=0), ((0, 0), (0, 1)), constant_values=1)
-    distinct, cells = np.unique(changes, axis=0, return_inverse=True)
-    sums, counts = bin_sums(np.diff(values, order), cells.ravel(), len(distinct))
+    # A random projection tells rows apart, and is far quicker to sort than they are.
+    keys = changes @ np.random.default_rng(0).random(changes.shape[1])
+    _, firsts, cells = np.unique(keys, return_index=True, return_inverse=True)
+    distinct = changes[firsts]
+    sums, counts = bin_sums(np.diff(values, order), cells, len(distinct))
     if np.all(counts == counts[0]):
         counts = counts[:1]
     grams = np.tensordot(counts, distinct[:, :, None] * distinct[:, None, :], axes=1)

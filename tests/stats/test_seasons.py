@@ -1,0 +1,92 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy.stats import multivariate_normal
+
+from sk_season.stats.seasons import (
+    bin_means,
+    bridged,
+    even_means,
+    fit_effects,
+    spike_pvalue,
+    trend,
+    two_cycle_pvalues,
+    two_cycles,
+)
+
+
+@pytest.fixture
+def gappy():
+    rng = np.random.default_rng(0)
+    return np.where(rng.random((6, 60)) < 0.4, np.nan, rng.normal(size=(6, 60)))
+
+
+def test_means_and_bridges_are_those_of_pandas(gappy):
+    bins = np.random.default_rng(1).integers(20, size=60)
+    table = pd.DataFrame(gappy.T)
+    assert_allclose(bin_means(gappy, bins, 21), table.groupby(bins).mean().reindex(range(21)).T)
+    assert_allclose(bridged(gappy), table.interpolate(limit_direction="both").T)
+    row = np.array([[np.nan, 1, np.nan, 3, np.nan, np.nan, 6]])
+    assert_allclose(bridged(row, longest=1), [[np.nan, 1, 2, 3, np.nan, np.nan, 6]])
+
+
+def test_the_monthly_means_of_a_line_are_a_line():
+    days = pd.date_range("2019-01-20", periods=900)
+    times = np.arange(900.0)
+    line = np.where(times % 11 == 3, np.nan, 2 * times)[None]
+    means = even_means(line, times, np.asarray((days.year - 2019) * 12 + days.month - 1))
+    assert_allclose(np.diff(means, 2), 0, atol=1e-9)
+
+
+@pytest.mark.parametrize("period", [7, 12])
+def test_the_trend_of_a_line_and_a_pattern_is_the_line(period):
+    line = 0.3 * np.arange(50.0)
+    pattern = np.random.default_rng(0).normal(size=period)
+    values = line + np.resize(pattern - pattern.mean(), 50)
+    assert_allclose(trend(values[None], period)[0], line, atol=1e-12)
+
+
+@pytest.mark.parametrize("order", [0, 1, 2])
+def test_effects_are_as_exact_as_the_shocks_allow(order):
+    rng = np.random.default_rng(order)
+    design = (rng.random((2000, 3)) < 0.1).astype(float)
+    background = rng.normal(size=(4, 2000))
+    for _ in range(order):
+        background = background.cumsum(axis=1)
+    effects = design @ [5, -3, 0]
+    values = background + effects
+    assert abs(fit_effects(values, values - trend(values, 91), design) - effects).max() < 0.4
+
+
+def test_a_spike_must_recur():
+    rng = np.random.default_rng(0)
+    values, places = rng.standard_t(2, (300, 500)) / 1000, np.arange(500) % 100
+    assert np.mean(spike_pvalue(values, places) < 0.1) < 0.12
+    values[0, 40], values[1, 40::100], values[2, 40::100] = 1, 1, -1
+    assert (spike_pvalue(values[:3], places) < 1e-3).tolist() == [False, True, True]
+
+
+def test_the_bayes_factor_is_a_ratio_of_normal_densities_integrated_over_the_scale():
+    values = np.random.default_rng(0).normal(size=9)
+    observed = np.arange(9) != 4
+    steps = np.flatnonzero(observed)
+    contrasts = np.linalg.svd(np.vander(steps, 2))[0][:, 2:]
+    scales = np.geomspace(1e-4, 1e3, 400)[:, None]
+
+    def evidence(covariance):
+        normal = multivariate_normal(cov=contrasts.T @ covariance[np.ix_(steps, steps)] @ contrasts)
+        return np.sum(normal.pdf(values[steps] @ contrasts / scales) / scales[:, 0] ** 6)
+
+    table = np.array([[evidence(one) for one in row] for row in two_cycles._covariances(9, 4)])
+    found = two_cycles._log_bayes_factors(values[None], observed, 4)
+    assert found[0] == pytest.approx(np.log(table[:, 1:].mean() / table[:, 0].mean()), abs=1e-4)
+
+
+@pytest.mark.parametrize("period", [4, 12, 100])
+def test_two_cycles_of_a_pattern_are_seasonal_and_of_a_curve_are_not(period):
+    time = np.arange(2 * period + 1) / period
+    wave = np.sin(2 * np.pi * time) + time
+    pvalues = two_cycle_pvalues(np.array([wave, time, time**2, np.exp(time)]), period)
+    assert pvalues[0] < 0.01
+    assert pvalues[1:].min() > 0.2
