@@ -3,6 +3,7 @@
 That is what `calibrate` returns, or the default forest, which carries a calibration of its own.
 """
 
+from functools import cache
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -42,10 +43,16 @@ def is_calibrated(model: Any) -> bool:
     return isinstance(forest, StoredForest) and forest._calibration is not None
 
 
+@cache
+def _default_forest() -> Pipeline:
+    """One copy, which no user holds and so none can change."""
+    return load_pretrained()
+
+
 def resolve_model(model: Any) -> Any:
     """The calibrated model that a ``model`` argument stands for; None is the default forest."""
     if model is None:
-        return load_pretrained()
+        return _default_forest()
     if is_calibrated(model := unwrap(model)):
         return model
     if isinstance(model, type) or not hasattr(model, "predict_proba"):

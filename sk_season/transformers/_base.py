@@ -24,6 +24,7 @@ from sk_season.panel import (
     width_of,
     with_periods,
 )
+from sk_season.stats.basic import long_rows
 from sk_season.transformers._names import check_time_order, column_labels
 from sk_season.transformers._null import simulated_pvalues
 
@@ -169,6 +170,7 @@ def seasonality_column(test: SeasonalityTest) -> int | None:
     return test._columns().index(f"{test._prefix}pvalue")
 
 
+@long_rows()
 def compute_columns(
     transformers: Sequence[SeriesTransformer], panel: Panel
 ) -> tuple[FloatArray, NDArray[Any]]:
