@@ -14,7 +14,7 @@ from sk_season._typing import FloatArray
 from sk_season.adjustment._clock import Clock, Times
 from sk_season.adjustment._factors import PSEUDO_ADDITIVE, Removal, Tabulated
 
-# This share of a series' mean is added to its level, which is 0 in a long run of zeros.
+# The level is 0 in a long run of zeros, so shares are taken of at least this much of the mean.
 _FLOOR = 0.01
 # Where the seasonal factors of a window average less than this, its values say little of the level.
 _LOW_SEASON = 0.25
@@ -41,7 +41,7 @@ def pseudo_additive(
     mean = np.nanmean(values, axis=1, keepdims=True)
     level = _window_means(values, longest)
     level = np.where(np.isnan(level), mean, level.clip(0))
-    base = level + _FLOOR * mean
+    base = np.maximum(level, _FLOOR * mean)
     removals = []
     for removal in estimate((values - level) / base):
         own = values[removal.rows]

@@ -18,8 +18,9 @@ _TRIM, _DRIFT_WINDOW = 2.5, 13
 # The residuals' spectrum is averaged over this share of its coefficients, or at least so many.
 _BANDWIDTH, _FEWEST_COEFFICIENTS = 0.4, 32
 _AR_ORDER = 2
-# An allowance for the error in that spectrum. Without it the hardest kinds get 9% at 5%.
-_CAUTION = 0.9
+# An allowance for the error in that spectrum. Without it the hardest kinds get 9% at 5%, and more in
+# short series, so it grows as if this many values were lost.
+_CAUTION, _LOST_VALUES = 0.9, 3
 
 
 def _trimmed_changes(series: FloatArray, period: int) -> FloatArray:
@@ -99,10 +100,11 @@ def calendar_tests(
     frequencies = frequencies_of(length, period)
     total = solve(frequencies, response, weights).squares
     statistics, pvalues = np.empty((2, len(response), len(bases)))
+    caution = _CAUTION * (1 - _LOST_VALUES / frequencies.n_differences)
     for number, basis in enumerate(bases):
         data = np.concatenate([np.tile(basis, (len(response), 1, 1)), response], axis=1)
         gain = np.maximum(total / solve(frequencies, data, weights).squares - 1, 0)
         spare = _spare(frequencies, basis)
         statistics[:, number] = gain * spare / len(basis)
-        pvalues[:, number] = fdtrc(len(basis), spare, _CAUTION * statistics[:, number])
+        pvalues[:, number] = fdtrc(len(basis), spare, caution * statistics[:, number])
     return statistics, pvalues
