@@ -7,8 +7,9 @@ from sk_season.adjustment._accounts import Accounts
 from sk_season.adjustment._moves import Closure, Move, Readjustment, Step, Steps
 from sk_season.adjustment._tools import Learnt, Tools
 
-# The values of γ above 0, in the batches in which they are tried.
-GAMMAS = np.split(np.arange(1, 101) / 100, [20, 55])
+GAMMAS = np.arange(1, 101) / 100
+# The γ are tried in order, in runs that give a test about this many series.
+_TRIALS, _SHORTEST_RUN, _LONGEST_RUN = 200, 6, 34
 STRENGTHS = np.arange(1, 21) / 20
 MAX_SWEEPS = 8
 # Nodes searched at once. It bounds the memory that their candidates take.
@@ -118,9 +119,11 @@ class AdequacySearch:
             failing = np.flatnonzero(self._test(plain, steps.parents[step.numbers]) < bars[0])
             gammas = np.zeros(len(plain))
             for rows in _batches(failing):
-                for grid in GAMMAS:
-                    if (rows := rows[gammas[rows] == 0]).size:
-                        gammas[rows] = self._smallest_gammas(step, rows, grid, *bars)
+                tried = 0
+                while (rows := rows[gammas[rows] == 0]).size and tried < len(GAMMAS):
+                    run = np.clip(_TRIALS // len(rows), _SHORTEST_RUN, _LONGEST_RUN)
+                    gammas[rows] = self._smallest_gammas(step, rows, GAMMAS[tried:][:run], *bars)
+                    tried += run
             return gammas
 
         steps.gammas, changes = steps.walk(self.accounts, direct, choose)

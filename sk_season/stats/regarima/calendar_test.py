@@ -10,7 +10,7 @@ from scipy.special import fdtrc
 
 from sk_season._typing import FloatArray
 from sk_season.stats.regarima.frequencies import Frequencies, frequencies_of
-from sk_season.stats.regarima.likelihood import START, maximise, solve, weights_at
+from sk_season.stats.regarima.likelihood import maximise, solve, weights_at
 
 # These were set by the tests' size on the simulated non-seasonal kinds.
 # Changes are trimmed at this many standard deviations from the median of so many around them.
@@ -18,8 +18,10 @@ _TRIM, _DRIFT_WINDOW = 2.5, 13
 # The residuals' spectrum is averaged over this share of its coefficients, or at least so many.
 _BANDWIDTH, _FEWEST_COEFFICIENTS = 0.4, 32
 _AR_ORDER = 2
-# An allowance for the error in that spectrum. Without it the hardest kinds get 9% at 5%, and more in
-# short series, so it grows as if this many values were lost.
+# The spectrum is corrected afterwards, so θ and Θ need only be rough. Most series start near them.
+_START, _TOLERANCE = (0.5, 0.9), 0.3
+# An allowance for the error in that spectrum. Without it the hardest kinds get 9% at 5%, and more
+# in short series, so it grows as if this many values were lost.
 _CAUTION, _LOST_VALUES = 0.9, 3
 
 
@@ -58,8 +60,8 @@ def _weights(frequencies: Frequencies, changes: FloatArray, data: FloatArray) ->
     lagged = np.vecdot(centred[:, 1:], centred[:, :-1]) / (np.vecdot(centred, centred) + 1e-12)
     persistence = lagged.clip(0)[:, None]
     filtered = centred - persistence * np.hstack([centred[:, :1], centred[:, :-1]])
-    start = np.full((len(data), 2), START)
-    ma, _ = maximise(frequencies, _transform_changes(frequencies, filtered), start, tolerance=0.01)
+    start = np.tile(_START, (len(data), 1))
+    ma, _ = maximise(frequencies, _transform_changes(frequencies, filtered), start, _TOLERANCE)
     gain = 1 + persistence**2 - 2 * persistence * frequencies.cosines[0]
     weights = weights_at(frequencies, ma) * gain
     width = max(round(_BANDWIDTH * frequencies.size), _FEWEST_COEFFICIENTS) | 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray
 from sk_season.stats.regarima.fits import Fits, t_values
-from sk_season.stats.regarima.likelihood import FINE, START
+from sk_season.stats.regarima.likelihood import FINE, ROUGH, START
 from sk_season.stats.regarima.outliers import find_outliers, largest_candidate
 from sk_season.stats.regarima.terms import (
     ABSENT,
@@ -35,13 +35,18 @@ _WIDE_MARGIN = 10.0
 SHOCK_T = 8.0
 # The first outlier that a search meets is measured against a scale that it has swollen.
 _FIRST_SIGN_OF_A_SHOCK = 5.5
+# A first look needs θ and Θ only roughly, and starts near where most real series end.
+_QUICK_START, _QUICK_TOLERANCE = (0.5, 0.75), 1.0
 
 
-def plain_fits(design: Design, values: FloatArray, gaps: BoolArray, logged: bool) -> Fits:
+def plain_fits(
+    design: Design, values: FloatArray, gaps: BoolArray, logged: bool, *, quick: bool = False
+) -> Fits:
     count, terms = len(values), design.gap_terms(gaps)
     series = np.log(values) if logged else values
-    start = np.full((count, 2), START)
-    return Fits(design, series, np.full(count, logged), terms, start, np.empty(count)).refit(terms)
+    start = np.tile(_QUICK_START if quick else (START, START), (count, 1))
+    fits = Fits(design, series, np.full(count, logged), terms, start, np.empty(count))
+    return fits.refit(terms, _QUICK_TOLERANCE if quick else ROUGH)
 
 
 def jacobian(fits: Fits, series: FloatArray) -> FloatArray:
@@ -119,7 +124,7 @@ def may_hold_shock(
     design: Design, values: FloatArray, gaps: BoolArray, logged: bool, kinds: Collection[str]
 ) -> BoolArray:
     """A quick look, which spares most series the whole search."""
-    fits = plain_fits(design, values, gaps, logged)
+    fits = plain_fits(design, values, gaps, logged, quick=True)
     return largest_candidate(fits, kinds)[1] >= _FIRST_SIGN_OF_A_SHOCK
 
 
