@@ -1,6 +1,7 @@
 """Word errors, notes and warnings alike in every layer."""
 
 import inspect
+import json
 import warnings
 from collections.abc import Iterable
 
@@ -31,3 +32,8 @@ def quote_some(texts: Iterable[object], limit: int = 5) -> str:
 def counted(count: int, noun: str) -> str:
     """``"1 value"`` or ``"2 values"``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def suggest(option: str, *values: object) -> str:
+    """An argument as the caller would type it. The command respells exactly this form."""
+    return f"{option}={json.dumps(values[0] if len(values) == 1 else values, ensure_ascii=False)}"
