@@ -154,7 +154,9 @@ class Background:
         # A swing of the size that chance gives is ignored, and a larger one is shrunk.
         chance = VOLATILITY_CAUTION * np.mean(counts / (counts + _USUAL_SHARE) ** 2, axis=1)
         kept = 1 - chance / np.maximum(VOLATILITY_STEPS * logs.var(axis=1), chance + 1e-12)
-        variances = np.exp(2 * kept[:, None] * logs)
+        # The variances follow only halfway. That simulated better, since a pattern that is not yet
+        # fitted passes for volatility, and would lose the weight that it needs to be found.
+        variances = np.exp(kept[:, None] * logs)
         # The mean weight stays 1, as the formulas for information assume.
         self._volatility = variances * (1 / variances).mean(axis=1, keepdims=True)
 

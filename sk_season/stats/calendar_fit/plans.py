@@ -184,8 +184,12 @@ def plan_year(sampling: Sampling) -> Plan:
         labels = np.minimum(dates // sampling.n_days, 365 // sampling.n_days - 1)
         return Plan("year", terms, [Peers(labels, reach=1)], knots, labels)
     # Two ways to cut the year into weeks keep most third Mondays, and so on, together in one.
-    nth_weekdays = [(dates + lead) // 7 * 7 + places.weekday(sampling.times) for lead in (0, 3)]
-    return Plan("year", terms, [Peers(one) for one in (dates, *nth_weekdays)], knots, dates)
+    weekdays = places.weekday(sampling.times)
+    nth_weekdays = [(dates + lead) // 7 * 7 + weekdays for lead in (0, 3)]
+    in_lieu = np.where(np.isin(weekdays, (0, 4)), 7 * dates + weekdays, -1)
+    return Plan(
+        "year", terms, [Peers(one) for one in (dates, *nth_weekdays, in_lieu)], knots, dates
+    )
 
 
 def plan_cycle(sampling: Sampling, period: float, shorter: Sequence[float]) -> Plan:

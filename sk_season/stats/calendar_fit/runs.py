@@ -94,7 +94,9 @@ def _weekday_runs() -> csc_array:
     )
     cells = (weekdays + offsets) % 7 * 366 + (anchors + offsets + np.arange(7)) % 366
     entries = np.ones(cells.size), cells.ravel(), 7 * np.arange(len(cells) + 1)
-    return csc_array(entries, shape=(7 * 366, len(cells)))
+    # A date may also count only as a Monday or a Friday, when it is a day off in lieu or a bridge.
+    in_lieu = indicators((366 * np.array([[0], [4]]) + np.arange(366)).ravel(), 7 * 366).T
+    return hstack([csc_array(entries, shape=(7 * 366, len(cells))), in_lieu], format="csc")
 
 
 def _offer(parts: list[tuple[Axis, csc_array]], limit: float) -> Offer:
