@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import sk_season as ss
+from sk_season.cli import main
 from sk_season.cli._folder import read_folder
 from sk_season.panel import _allocator, _cluster, map_series
 from sk_season.panel.readers import _foreign, _parts
@@ -193,3 +194,12 @@ def test_the_other_screens_work_by_partition(monkeypatch, call):
     monkeypatch.setattr(_foreign, "_MOST_DASK_BYTES", 0)
     monkeypatch.setattr(_cluster, "GROUP_ROWS", 800)
     assert call(dd.from_pandas(LONG, 3)).equals(call(LONG))
+
+
+def test_the_command_takes_a_folder(tmp_path, capsys):
+    output = tmp_path / "verdicts.csv"
+    assert main(["detect", str(write(LONG, tmp_path)), "-o", str(output)]) == 0
+    assert "Read 12 Parquet files" in "".join(capsys.readouterr())
+    found, expected = pd.read_csv(output, index_col=0), ss.detect(LONG)
+    assert found.index.tolist() == expected.index.tolist()
+    assert_allclose(found["pvalue"], expected["pvalue"])
