@@ -36,7 +36,8 @@ from sk_season.stats.calendar_fit.sampling import Sampling
 from sk_season.stats.seasons import bin_means
 
 # Values fitted at a time, so that the working arrays stay in the processor's cache.
-BLOCK_SIZE = 2**17
+# A series counts as no shorter than the second number, since its candidates take room too.
+BLOCK_SIZE, SHORTEST_ROW = 2**17, 2**10
 # Fortnights, for a year.
 _PARTS_OF_CYCLE = 26
 # A level and a slope leave nothing of fewer.
@@ -84,8 +85,9 @@ class _Stages:
 
     def fit(self, plans: Sequence[Plan]) -> None:
         if plans and len(self.sampling.times) >= _FEWEST_TIMES:
-            n_blocks = min(-(-self.left.size // BLOCK_SIZE), len(self.left))
-            blocks = np.array_split(self.left, n_blocks)
+            n_series, length = self.left.shape
+            n_blocks = -(-n_series * max(length, SHORTEST_ROW) // BLOCK_SIZE)
+            blocks = np.array_split(self.left, min(n_blocks, n_series))
             fits = [fit_block(block, plans, self.sampling) for block in blocks]
             self.add(map(concatenate, zip(*fits, strict=True)))
 

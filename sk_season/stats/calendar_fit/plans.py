@@ -171,12 +171,13 @@ def plan_year(sampling: Sampling) -> Plan:
         labels = months.cells(sampling.times)
         return Plan("year", [waves], [Peers(labels)], knots, labels)
     length = sampling.steps_in(YEAR)
-    cycle = _cycle(365, length, length / 2, SMOOTH_HARMONICS)
+    ring = Ring(share_of_year, min(365, 4 * round(length)))
+    cycle = _cycle(ring.size, length, length / 2, SMOOTH_HARMONICS)
     # For a few years these harmonics pass for a weekly pattern, and then they fall out of step.
     for weekly in YEAR / 7 * np.arange(1, 4):
         cycle.allowed[int(weekly) : int(weekly) + 2] = False
     terms = [
-        _waves(DriftingWaves, Crossed(knots, Ring(share_of_year, 365)), cycle, sampling),
+        _waves(DriftingWaves, Crossed(knots, ring), cycle, sampling),
         _events(year_runs(sampling.n_days == 1), sampling),
     ]
     dates = places.day_of_year(sampling.times)

@@ -62,8 +62,10 @@ class Waves(Term):
         self.n_rows = design.shape[1] // cycle.size
         self._shape = (n_series, self.n_rows, cycle.size)
         self._harmonic = harmonic_numbers(cycle.size)
-        self._numbers = np.arange(cycle.size // 2 + 1)
-        self._counts = np.bincount(self._harmonic) * cycle.allowed.astype(float)
+        # Harmonics beyond the last one in use are left out of the search for variances.
+        self._numbers = np.arange(np.flatnonzero(cycle.allowed).max(initial=0) + 1)
+        self._allowed = cycle.allowed[self._numbers]
+        self._counts = np.bincount(self._harmonic)[self._numbers] * self._allowed.astype(float)
 
     def _to_rows(self, coefficients: FloatArray) -> FloatArray:
         return coefficients
@@ -89,15 +91,19 @@ class Waves(Term):
 
     def learn(self, scores: FloatArray, background: Background, freedom: Freedom) -> FloatArray:
         information = np.maximum(self._information(background), 1e-30)
-        self.information = information[:, :, self._harmonic].reshape(len(scores), -1)
+        self.information = self._for_each_wave(information, beyond=1.0)
         estimates = self.coefficients + self.score(scores) / self.information
         power = (estimates**2 * self.information).reshape(self._shape)
         power = (power[:, :, self._numbers] + power[:, :, -self._numbers]) / 2
-        ratios = self._ratios(power, information, freedom) * self.cycle.allowed
+        ratios = self._ratios(power, information, freedom) * self._allowed
         if freedom is Freedom.SMOOTH:
             ratios[:, :, self.cycle.smooth + 1 :] = 0
-        self.variances = ratios[:, :, self._harmonic].reshape(len(scores), -1) / self.information
+        self.variances = self._for_each_wave(ratios, beyond=0.0) / self.information
         return estimates
+
+    def _for_each_wave(self, by_harmonic: FloatArray, beyond: float) -> FloatArray:
+        padded = np.pad(by_harmonic, ((0, 0), (0, 0), (0, 1)), constant_values=beyond)
+        return padded.take(self._harmonic, axis=2, mode="clip").reshape(len(padded), -1)
 
 
 class ChangingWaves(Waves):
@@ -135,7 +141,7 @@ class ChangingWaves(Waves):
             # Changes may be as large as the noise, as the pattern, or alike at all harmonics.
             sizes = [np.ones_like(misfit), power[:, 0] / misfit, information[:, 0] / misfit]
             sizes.append(sizes[-1] / np.maximum(self._numbers, 1) ** 2)
-            curves = np.stack(sizes, axis=1) * self.cycle.allowed
+            curves = np.stack(sizes, axis=1) * self._allowed
             relative = power[:, slow] / misfit[:, None]
             ratios[:, slow] = change_ratios(relative, self.speeds[slow], curves, self._counts)
         return ratios
@@ -161,7 +167,7 @@ class DriftingWaves(ChangingWaves):
         misfit = self._misfit(
             power, FIRST_MODEL_SAMPLE if freedom is Freedom.SMOOTH else MODEL_SAMPLE
         )
-        noise = np.where(self.cycle.allowed, misfit / information[:, 0], np.inf)
+        noise = np.where(self._allowed, misfit / information[:, 0], np.inf)
         ratios[:, 0] = pattern_ratios(power[:, 0] / misfit, noise, self._counts)
         if self.cycle.leaves_chance:
             ratios[:, 0] = np.sqrt(1 + ratios[:, 0]) - 1
