@@ -14,7 +14,7 @@ from sk_season.stats.periods.patterns import (
 from sk_season.stats.periods.peaks import FOLDED, MAX_HARMONICS, PRESENT, Periodogram, best_comb
 from sk_season.stats.periods.ranking import NEGLIGIBLE
 from sk_season.stats.periods.relatives import slip
-from sk_season.stats.periods.rivalry import Rivalry, is_settled
+from sk_season.stats.periods.rivalry import SLIP, Rivalry, is_settled
 from sk_season.stats.periods.shares import LIKELY
 from sk_season.stats.periods.sinusoids import Sinusoids, refine
 from sk_season.stats.periods.whole import Verdict
@@ -24,6 +24,10 @@ from sk_season.stats.periods.whole import Verdict
 _MARGIN = 8.0
 # A cycle that leaves less than this share of a row makes up most of it.
 _LEFT_BY_DOMINANT = 0.2
+# Evidence that no chance period reaches.
+_REAL = 20.0
+# Fourier frequencies within which a peak may belong to a harmonic.
+_BESIDE = 1.5
 # A fit takes this many values or more for each harmonic.
 _VALUES_PER_HARMONIC = 6
 
@@ -123,12 +127,21 @@ def find_cycles(
     levels = undo_moving_average(changes, NEARLY_LEVELS)
     periodogram = Periodogram(levels)
     rows, peaks = periodogram.tallest_peaks()
-    frequencies, counts = periodogram.fundamentals(rows, peaks)
-    is_open = ~is_settled(frequencies, periods[rows], is_likely[rows], length)
-    is_open &= counts <= length // _VALUES_PER_HARMONIC
+    # A period with so much evidence is real. It goes first, and a peak that another whole period
+    # can take comes next.
+    is_open = (whole.evidence[rows] < _REAL) | (periods[rows] == 0)
+    is_open |= slip(peaks, periods[rows], length) < _BESIDE
+    is_open |= (slip(peaks, np.rint(1 / peaks), length) > SLIP) & (peaks < 0.25)
     for period in found:
         # A season that drifts leaves peaks beside its harmonics.
-        is_open &= slip(peaks, np.full(len(peaks), period), length) > min(1.5, length / period / 8)
+        is_open &= slip(peaks, np.array([period]), length) > min(_BESIDE, length / period / 8)
+    if not is_open.any():
+        return None
+    rows, peaks = rows[is_open], peaks[is_open]
+    frequencies, counts = periodogram.fundamentals(rows, peaks)
+    errors = periodogram.errors(rows, peaks)
+    is_open = ~is_settled(frequencies, errors, periods[rows], is_likely[rows], length)
+    is_open &= counts <= length // _VALUES_PER_HARMONIC
     if not is_open.any():
         return None
     rows, frequencies, counts = rows[is_open], frequencies[is_open], counts[is_open]

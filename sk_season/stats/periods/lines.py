@@ -4,6 +4,8 @@ This needs no model of the noise, so a business cycle or the blur around a drift
 broad humps, do not pass for lines.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import irfft, rfft
@@ -17,6 +19,7 @@ from sk_season.stats.periods.patterns import HARMONICS, f_evidence, shape_costs
 _RESOLUTION = 1.2
 
 
+@lru_cache(maxsize=8)
 def _share_left(length: int, period: int) -> FloatArray:
     """The share of white noise at each Fourier frequency that survives removing season means."""
     angles = 2 * np.pi * (period * np.arange(length // 2 + 1) % length) / length
@@ -39,7 +42,7 @@ def flatten_blur(residuals: FloatArray, period: int) -> FloatArray:
         return residuals
     spectrum = rfft(residuals)
     power = np.pad(np.abs(spectrum) ** 2, ((0, 0), (4, 4)), mode="reflect")
-    level = np.partition(sliding_window_view(power, 9, axis=1), 4, axis=2)[..., 4]
+    level = np.sort(sliding_window_view(power, 9, axis=1), axis=2)[..., 4]
     offsets = np.arange(-int(cycles / 3), int(cycles / 3) + 1)
     centres = np.rint(np.arange(1, period // 2 + 1) * cycles).astype(int)
     bins = length // 2 - np.abs(length // 2 - centres[:, None] - offsets)

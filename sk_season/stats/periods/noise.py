@@ -2,12 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.stats.basic import TINY, centre, truncated_mean, undo_moving_average
+from sk_season.stats.basic import (
+    TINY,
+    centre,
+    truncated_mean,
+    undo_moving_average,
+    undo_moving_averages,
+)
 
 # Moving-average coefficients, from a random walk (0) to noise around a steady trend.
 _THETAS = np.array([0.0, 0.5, 0.8, 0.95, 0.99])
@@ -36,9 +43,15 @@ def _clip(values: FloatArray) -> FloatArray:
     return np.clip(values, -limit, limit) / limit
 
 
+def from_median(changes: FloatArray) -> FloatArray:
+    """Each row less its median. Sorting finds that faster than ``np.median`` does."""
+    ordered, length = np.sort(changes, axis=1), changes.shape[1]
+    return changes - ((ordered[:, (length - 1) // 2] + ordered[:, length // 2]) / 2)[:, None]
+
+
 def tame(changes: FloatArray) -> FloatArray:
     """Even out the spread of each row over time, and limit its outliers."""
-    changes = changes - np.median(changes, axis=1, keepdims=True)
+    changes = from_median(changes)
     reach = max(changes.shape[1] // 10, 10)
     spread = truncated_mean(truncated_mean(np.abs(_clip(changes)), reach), reach)
     spread += 0.05 * spread.mean(axis=1, keepdims=True) + TINY
@@ -48,9 +61,11 @@ def tame(changes: FloatArray) -> FloatArray:
     return centre(_clip(changes / spread))
 
 
-def _traces(thetas: FloatArray, length: int) -> FloatArray:
+@lru_cache(maxsize=8)
+def _traces(thetas: tuple[float, ...], length: int) -> FloatArray:
     """What an unknown first shock leaves behind when 1 - θB is inverted, for each θ."""
-    return centre(thetas[:, None] ** np.arange(length) * (thetas[:, None] > 0))
+    column = np.array(thetas)[:, None]
+    return centre(column ** np.arange(length) * (column > 0))
 
 
 def _without_traces(filtered: FloatArray, traces: FloatArray, probes: FloatArray) -> FloatArray:
@@ -83,7 +98,7 @@ class Noise:
         for kind, theta in enumerate(thetas):
             filtered[kinds == kind] = undo_moving_average(changes[kinds == kind], theta)
         if thetas.any():
-            traces = _traces(thetas, changes.shape[1])[kinds]
+            traces = _traces(tuple(thetas), changes.shape[1])[kinds]
             filtered = _without_traces(filtered, traces, remove_pattern(traces))
         windows = sliding_window_view(filtered, self.weights.shape[1], axis=1)
         return centre(np.einsum("itk,ik->it", windows, self.weights))
@@ -120,8 +135,9 @@ def fit_noise(changes: FloatArray, max_order: int = len(_ORDER_COSTS) - 1) -> No
     order = min(length // 14, max_order)
     used = length - order
     thetas = _THETAS if length > LONG else _THETAS[:-1]
-    filtered = np.stack([undo_moving_average(changes, theta) for theta in thetas], axis=1)
-    traces = _traces(thetas, length)
+    filtered = undo_moving_averages(changes, thetas, np.empty((len(thetas), *changes.shape)))
+    filtered = filtered.swapaxes(0, 1)
+    traces = _traces(tuple(thetas), length)
     products = _lag_products(_without_traces(filtered, traces, traces), order)
     ridge = 1e-11 * np.trace(products, axis1=2, axis2=3) + 1e-24
     factor = np.linalg.cholesky(products + ridge[..., None, None] * np.eye(order + 1))

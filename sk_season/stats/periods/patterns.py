@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 from scipy.special import betainc, betaln
 
 from sk_season._typing import FloatArray, IntArray
@@ -23,8 +23,11 @@ def f_evidence(
     share = np.clip(unexplained, 1e-12, 1 - 1e-12)
     a, b = df_left / 2, np.divide(df_fit, 2)
     pvalue = betainc(a, b, share)
+    evidence = -np.log(np.maximum(pvalue, 1e-290))
+    if (pvalue > 1e-290).all():
+        return evidence
     tail = a * np.log(share) + (b - 1) * np.log1p(-share) - np.log(a) - betaln(a, b)
-    return -np.where(pvalue > 1e-290, np.log(np.maximum(pvalue, 1e-290)), tail)
+    return np.where(pvalue > 1e-290, evidence, -tail)
 
 
 def shape_sizes(periods: IntArray | int) -> IntArray:
@@ -97,12 +100,25 @@ def _multiples(length: int, longest: int) -> csr_array:
     return csr_array((np.ones(len(lags)), lags, starts), shape=(len(periods), length))
 
 
-def _interpolate(values: FloatArray, places: FloatArray) -> FloatArray:
-    """Read each row between its columns, along the parabola through the nearest three."""
-    nearest = np.rint(places).astype(int)
-    shift = places - nearest
-    before, at, after = (values[:, nearest + step] for step in (-1, 0, 1))
-    return at + shift / 2 * (after - before + shift * (after - 2 * at + before))
+@lru_cache(maxsize=2)
+def _harmonic_sums(size: int, longest: int) -> csr_array:
+    """Weights that sum a periodogram over each period's first harmonics, for each of `HARMONICS`.
+
+    A harmonic is read between the columns, along the parabola through the nearest three.
+    """
+    periods, sums = np.arange(2, longest + 1), []
+    for count in HARMONICS:
+        harmonics = np.arange(1, count + 1)
+        places = np.minimum(harmonics * size / periods[:, None], size // 2 - 1)
+        nearest = np.rint(places).astype(np.int32)
+        shift = places - nearest
+        weights = np.stack([shift * (shift - 1), 2 - 2 * shift**2, shift * (shift + 1)], axis=2)
+        weights *= (2 * harmonics < periods[:, None])[..., None]
+        columns = nearest[..., None] + np.arange(-1, 2, dtype=np.int32)
+        starts = np.arange(0, weights.size + 1, 3 * count, dtype=np.int32)
+        shape = len(periods), size // 2 + 1
+        sums.append(csr_array((weights.ravel(), columns.ravel(), starts), shape=shape))
+    return vstack(sums, format="csr")
 
 
 def rough_evidence(centred: FloatArray, longest: int) -> FloatArray:
@@ -124,10 +140,6 @@ def rough_evidence(centred: FloatArray, longest: int) -> FloatArray:
         ratio = np.maximum(chi_squared / df, 1)
         return df / 2 * (ratio - 1 - np.log(ratio))
 
-    best, smooth = chernoff(free, periods - 1), np.zeros_like(free)
-    for harmonic in range(1, HARMONICS[-1] + 1):
-        at_harmonic = _interpolate(power, np.minimum(harmonic * size / periods, size // 2 - 1))
-        smooth += 2 * at_harmonic * (2 * harmonic < periods)
-        if harmonic in HARMONICS:
-            best = np.maximum(best, chernoff(smooth, 2 * harmonic))
-    return best
+    smooth = (_harmonic_sums(size, longest) @ power.T).T.reshape(len(power), len(HARMONICS), -1)
+    best = chernoff(smooth, 2 * np.array(HARMONICS)[:, None]).max(axis=1)
+    return np.maximum(best, chernoff(free, periods - 1))

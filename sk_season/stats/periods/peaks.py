@@ -5,12 +5,17 @@ from scipy.fft import next_fast_len, rfft
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.basic import TINY
+from sk_season.stats.periods.noise import NEARLY_LEVELS
 
 MAX_HARMONICS = 27
+# Points of the periodogram for each Fourier frequency.
+_FINENESS = 4
 # The background is the median of about this many Fourier frequencies.
 _BAND = 20
 # Power over background at which a harmonic counts as present: e^-7 by chance.
 PRESENT = 7.0
+# Above this prominence, the background may be the line's own leakage.
+_LEAKAGE = 40.0
 # A harmonic that is present makes up for this many that are absent.
 _REWARD = 3.0
 # Sampling folds the high harmonics of a sharp shape down to about this share of its power.
@@ -19,22 +24,32 @@ FOLDED = 0.02
 _TRADING_DAYS, _TRADING_DAY_WIDTH = np.array([0.304, 0.348, 0.432]), 0.003
 
 
+def _typical(power: FloatArray) -> FloatArray:
+    """The mean of the noise along the last axis, from a median that lines hardly move."""
+    middle = power.shape[-1] // (2 * _FINENESS)
+    return np.sort(power[..., ::_FINENESS], axis=-1)[..., middle] / np.log(2)
+
+
 class Periodogram:
-    """Each row's power at finely spaced frequencies, and its ratio to the power nearby."""
+    """The power of rows that are nearly levels, at finely spaced frequencies."""
 
     def __init__(self, centred: FloatArray) -> None:
         n_series, self.length = centred.shape
-        self._size = 2 * next_fast_len(2 * self.length, real=True)
+        self._size = _FINENESS * next_fast_len(self.length, real=True)
         spectrum = rfft(centred, self._size)[:, :-1]
         self._power = spectrum.real**2 + spectrum.imag**2
         n_bands = max(self.length // (2 * _BAND), 1)
         width = self._power.shape[1] // n_bands
-        bands = self._power[:, : n_bands * width].reshape(n_series, n_bands, width)[..., ::4]
-        middle = bands.shape[2] // 2
-        background = np.partition(bands, middle, axis=2)[..., middle] / np.log(2)
-        background += 1e-14 * self._power.max(axis=1, keepdims=True) + TINY
+        bands = self._power[:, : n_bands * width].reshape(n_series, n_bands, width)
+        floor = 1e-14 * self._power.max(axis=1, keepdims=True) + TINY
         widths = np.append(np.full(n_bands - 1, width), self._size // 2 - (n_bands - 1) * width)
-        self._prominence = self._power / background.repeat(widths, axis=1)
+        background = (_typical(bands) + floor).repeat(widths, axis=1)
+        # A random walk's power falls too steeply across the first band for one level to do.
+        angles = 2 * np.pi * np.arange(width) / self._size
+        steep = 1 / (angles**2 + (1 - NEARLY_LEVELS) ** 2)
+        walk = _typical(bands[:, 0] / steep)[:, None] * steep
+        background[:, :width] = np.maximum(background[:, :width], walk)
+        self._prominence = self._power / background
 
     def tallest_peaks(self) -> tuple[IntArray, FloatArray]:
         """The rows that have a prominent peak, and the frequency of the tallest."""
@@ -51,6 +66,11 @@ class Periodogram:
         is_peak = (at > before) & (at >= after)
         shift = (after - before)[is_peak] / (2 * (2 * at - before - after)[is_peak])
         return rows[is_peak], (places[is_peak] + shift) / self._size
+
+    def errors(self, rows: IntArray, peaks: FloatArray) -> FloatArray:
+        """Standard errors of the peaks in Fourier frequencies; 0 where too small to tell."""
+        prominence = self._prominence[rows, np.rint(peaks * self._size).astype(int)]
+        return np.sqrt(1.5 / prominence) / np.pi * (prominence < _LEAKAGE)
 
     def fundamentals(self, rows: IntArray, peaks: FloatArray) -> tuple[FloatArray, IntArray]:
         """The frequency whose harmonics best match the peaks, and how many of them it takes."""

@@ -23,9 +23,9 @@ NEGLIGIBLE = 1e-5
 
 
 def by_period(periods: IntArray) -> Iterator[tuple[int, IntArray]]:
-    """Each positive period with the places that hold it."""
-    for period in np.unique(periods[periods > 0]):
-        yield int(period), np.flatnonzero(periods == period)
+    """Each period but 0, with the places that hold it."""
+    for period in sorted(set(periods.tolist()) - {0}):
+        yield period, (periods == period).nonzero()[0]
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,10 @@ def find_leader(changes: FloatArray, costs: FloatArray) -> Leader:
         views.append(undo_moving_average(changes, NEARLY_LEVELS))
     for view in views:
         fit = _best_fit(view, costs)
-        other = fit_noise(_residuals(changes, fit.periods, fit.n_coefficients))
+        is_known = (fit.periods == periods).all() and (fit.n_coefficients == sizes).all()
+        other = (
+            noise if is_known else fit_noise(_residuals(changes, fit.periods, fit.n_coefficients))
+        )
         rival = evidence(fit, other, other.misfit)
         is_better, best = rival > best, np.maximum(rival, best)
         noise = noise.replace(is_better, other)

@@ -15,7 +15,7 @@ from sk_season.stats.periods.sinusoids import Sinusoids
 # fractional cycles without losing whole periods.
 # Cycles by which a wave may slip from a whole period over a row and still belong to it. Seasons of
 # the calendar drift, and so are allowed more.
-_SLIP, _CALENDAR_SLIP = 0.25, 1.5
+SLIP, _CALENDAR_SLIP = 0.25, 1.5
 # Standard errors by which a frequency must miss a period's, a calendar period's, or that of a
 # period which is itself only an estimate.
 _DIFFERS, _CALENDAR_DIFFERS, _ESTIMATE_DIFFERS = 4.0, 12.0, 2.0
@@ -28,12 +28,21 @@ _ERROR = 1e-4
 
 
 def is_settled(
-    frequencies: FloatArray, periods: IntArray, is_likely: BoolArray, length: int
+    frequencies: FloatArray,
+    errors: FloatArray,
+    periods: IntArray,
+    is_likely: BoolArray,
+    length: int,
 ) -> BoolArray:
-    """Whether a peak plainly belongs to the whole period, so that there is no cycle to fit."""
+    """Whether a peak plainly belongs to the whole period, so that there is no cycle to fit.
+
+    ``errors`` are the peaks' standard errors, in Fourier frequencies.
+    """
     nearest = np.rint(1 / frequencies)
-    missed, allowed = slip(frequencies, nearest, length), np.where(is_likely, 1, _SLIP)
-    is_same = (nearest == periods) & (missed < np.minimum(0.05, 0.02 * length / nearest**2))
+    missed, allowed = slip(frequencies, nearest, length), np.where(is_likely, 1, SLIP)
+    # A periodogram places a peak to about 0.05, and 0.02 steps are not worth telling.
+    unsure = np.maximum(np.minimum(0.05, 0.02 * length / nearest**2), 3 * errors)
+    is_same = (nearest == periods) & (missed < unsure)
     is_divisor = (periods % nearest == 0) & (missed < allowed)
     # A wave of 2.4 or 3.5 steps is far likelier to be a harmonic of 12 or 7.
     is_harmonic = (nearest <= 4) & (periods <= 12) & (slip(frequencies, periods, length) < allowed)
@@ -69,19 +78,19 @@ class Rivalry:
         frequencies, periods, length = self.waves.frequencies, self.periods, self.changes.shape[1]
         missed, error = slip(frequencies, periods, length), self.errors * length
         differs = missed > np.maximum(_DIFFERS * error, _ERROR)
-        differs &= ~self.is_likely | (missed > np.minimum(_CALENDAR_DIFFERS * error, 2 * _SLIP))
+        differs &= ~self.is_likely | (missed > np.minimum(_CALENDAR_DIFFERS * error, 2 * SLIP))
         nearest = np.rint(1 / frequencies)
-        is_same = (nearest == periods) & (missed < np.where(self.is_likely, 2, 1) * _SLIP)
+        is_same = (nearest == periods) & (missed < np.where(self.is_likely, 2, 1) * SLIP)
 
         is_stranger = (
-            self.is_strong & differs & (missed > np.where(self.is_likely, _CALENDAR_SLIP, _SLIP))
+            self.is_strong & differs & (missed > np.where(self.is_likely, _CALENDAR_SLIP, SLIP))
         )
         is_fraction = frequencies * periods > 1.5
         is_better = differs | ~self.is_likely & (missed > _ESTIMATE_DIFFERS * error)
         wins = is_stranger | (is_fraction | is_better & self.is_strong) & ~self._outlasts()
         # Between a whole period and its divisors or multiples, the whole search has decided.
-        is_divisor = (periods % nearest == 0) & (slip(frequencies, nearest, length) < _SLIP)
-        is_multiple = slip(1 / np.maximum(periods, 1), 1 / frequencies, length) < _SLIP
+        is_divisor = (periods % nearest == 0) & (slip(frequencies, nearest, length) < SLIP)
+        is_multiple = slip(1 / np.maximum(periods, 1), 1 / frequencies, length) < SLIP
         wins &= ~(is_divisor & is_fraction | is_multiple & (nearest > 1.5 * periods))
         return (periods == 0) | wins & ~is_same, is_same & differs
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.stats.basic import centre
+from sk_season.stats.basic import centre, long_rows
 from sk_season.stats.characteristics import ROUNDING
 from sk_season.stats.periods.cycles import find_cycles
 from sk_season.stats.periods.family import absorbed, joined
 from sk_season.stats.periods.ledger import MAX_SEASONS, Ledger
 from sk_season.stats.periods.lines import flatten_blur
 from sk_season.stats.periods.months import Months
-from sk_season.stats.periods.noise import tame
+from sk_season.stats.periods.noise import from_median, tame
 from sk_season.stats.periods.ranking import by_period
 from sk_season.stats.periods.shares import LIKELY, companions, period_costs
 from sk_season.stats.periods.whole import FURTHER_MARGIN, next_season
@@ -33,8 +33,7 @@ def _prepared(residuals: FloatArray, found: tuple[int, ...]) -> tuple[FloatArray
     """Tame changes without the blur of found seasons, and the share that are at a standstill."""
     for period in found:
         residuals = flatten_blur(residuals, period)
-    deviations = residuals - np.median(residuals, axis=1, keepdims=True)
-    return tame(residuals), np.mean(np.abs(deviations) < ROUNDING, axis=1)
+    return tame(residuals), np.mean(np.abs(from_median(residuals)) < ROUNDING, axis=1)
 
 
 def _step(
@@ -65,6 +64,7 @@ def _step(
     return periods, evidence, has_cycle
 
 
+@long_rows()
 def search_periods(
     values: FloatArray,
     limit: int,

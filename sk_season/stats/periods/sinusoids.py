@@ -19,11 +19,12 @@ class Sinusoids:
         self.harmonics = np.arange(1, counts.max() + 1)
         self._times = np.arange(length) - (length - 1) / 2
         turns = np.exp(2j * np.pi * frequencies[:, None] * self._times)
-        self._basis = np.ones((len(counts), 2 * len(self.harmonics) + 1, length))
+        self._basis = np.empty((len(counts), 2 * len(self.harmonics) + 1, length))
+        self._basis[:, 0] = 1
         wave = np.ones_like(turns)
         for harmonic in self.harmonics:
             wave *= turns
-            wave[counts < harmonic] = 0
+            wave[counts == harmonic - 1] = 0
             self._basis[:, 2 * harmonic - 1], self._basis[:, 2 * harmonic] = wave.real, wave.imag
         # The ridge gives a row's unused harmonics coefficients of zero.
         ridge = 1e-12 * length * np.eye(self._basis.shape[1])
