@@ -39,5 +39,12 @@ UTC_HOURS = {
     **{"eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5},
     **{"mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11},
 }
+# One zone for each widespread way of changing the clocks.
+ZONES = (
+    *("Europe/London", "Europe/Berlin", "Europe/Athens", "Asia/Jerusalem", "Africa/Cairo"),
+    *("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
+    *("America/Halifax", "America/Anchorage", "America/Mexico_City", "America/Santiago"),
+    *("America/Sao_Paulo", "Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland"),
+)
 # The year before the first of each Japanese era, and of the count that Taiwan keeps.
 ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018, "民國": 1911}

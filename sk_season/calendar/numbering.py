@@ -1,4 +1,4 @@
-"""The ways in which the world numbers weeks and days."""
+"""The ways in which the world numbers weeks, days and hours."""
 
 from collections.abc import Collection
 from datetime import date, timedelta
@@ -6,7 +6,8 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from sk_season._typing import BoolArray, FloatArray
+from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season.calendar.names import ZONES
 
 # ISO's weeks start on Mondays, and those of epidemiologists (MMWR weeks) on Sundays.
 MONDAY, SUNDAY = 0, 6
@@ -35,6 +36,13 @@ def first_weekday_of(weeks: Collection[tuple[int, int]]) -> int:
         return impossible, sum((year, 53) not in weeks for year in ended if is_long[year])
 
     return min(MONDAY, SUNDAY, key=misfits)
+
+
+def zone_with(moments: pd.DatetimeIndex, offsets: IntArray) -> str:
+    """A zone whose clocks are these many seconds ahead at the ``moments`` in UTC, or else UTC."""
+    local = moments.tz_localize(None) + pd.to_timedelta(offsets, unit="s")
+    fitting = (z for z in ZONES if (moments.tz_convert(z).tz_localize(None) == local).all())
+    return next(fitting, "UTC")
 
 
 def numbers_dates(values: FloatArray, dates: pd.DatetimeIndex) -> tuple[BoolArray, BoolArray]:

@@ -315,3 +315,37 @@ def test_opening_hours_closures_and_the_lost_hour_come_through(read):
     frame = read(table.to_csv())
     assert frame["a"].to_dict() == table["a"].to_dict()
     assert frame.attrs["notes"] == []
+
+
+@pytest.mark.parametrize("zone", ["Europe/Paris", "America/Toronto", "Australia/Melbourne"])
+def test_times_with_offsets_keep_their_local_clock(read, zone):
+    hours = pd.date_range("2021-03-10", "2021-04-10", freq="h", tz=zone)
+    hours = hours[hours.hour.isin([9, 10])]
+    frame = read(pd.DataFrame({"a": 1.5}, hours).to_csv())
+    assert list(frame.index) == list(hours)
+    assert list(frame.index.hour) == list(hours.hour)
+
+
+def test_weeks_by_years_with_room_for_week_53(read):
+    rows = "".join(f"{week},1.5,2.5,3.5\n" for week in range(1, 53))
+    frame = read(f"Week,2013,2014,2015\n{rows}53,,9.5,\n")
+    assert list(frame.index) == list(pd.date_range("2012-12-30", periods=157, freq="7D"))
+    assert frame.loc["2014-12-28", "data"] == 9.5
+
+
+def test_the_words_of_a_licence_do_not_name_columns_set_apart_by_spaces(read):
+    text = "# These data are free\n#\n#           raw    trend\n 2019 11   1.50    10.00\n"
+    assert list(read(text + " 2019 12   2.50    20.00\n 2020  1   3.50    30.00\n")) == [
+        "raw",
+        "trend",
+    ]
+
+
+def test_of_two_irregular_dates_the_first_is_used_and_the_other_named(read):
+    rng = np.random.default_rng(0)
+    days = MONTHS[0] + pd.to_timedelta(rng.integers(400, size=200), "D")
+    sent = days + pd.to_timedelta(rng.integers(1, 6, size=200), "D")
+    table = pd.DataFrame({"Order Date": days.strftime("%m/%d/%Y"), "Ship Date": sent, "a": 1.5})
+    frame = read(table.to_csv(index=False), aggregate="count")
+    assert frame["count"][lambda counts: counts > 0].to_dict() == days.value_counts().to_dict()
+    assert 'time_col="Ship Date"' in notes_of(frame)

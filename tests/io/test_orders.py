@@ -97,6 +97,10 @@ ORDERED = {
         "V1,V2,V3,V4\nH1,5,6,7\nH2,8,9,\n", {"layout": "across"},
         [1, 2, 3], {"H1": [5, 6, 7], "H2": [8, 9, nan]},
     ),
+    "a header that only counts": (
+        "item,1,2,3,4,5\na,9,7,8,6,9\n", {"layout": "across"},
+        [1, 2, 3, 4, 5], {"a": [9, 7, 8, 6, 9]},
+    ),
     "labels for time": (
         "shop,when,y\na,Q4 FY20,1\na,Q1 FY21,2\nb,Q1 FY21,3\n",
         {"layout": "long", "time_col": "when", "id_col": "shop"},

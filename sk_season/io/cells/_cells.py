@@ -22,8 +22,7 @@ _COULD_BE_THOUSANDS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 def tidy(text: str) -> str:
     """A cell without invisible characters, on one line, with accents composed."""
     text = " ".join(_INVISIBLE.sub("", text).split())
-    if text.startswith('="') and text.endswith('"'):  # how exports keep Excel from converting
-        text = text[2:-1]
+    text = re.sub(r'^="(.*)"$', r"\1", text)  # how exports keep Excel from converting
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 

@@ -79,12 +79,11 @@ def read_number(text: str) -> Reading:
             return Reading(Kind.TEXT)
         text = unicodedata.normalize("NFKC", SUPERSCRIPTS.sub("", text).strip()).translate(_SIGNS)
     match = _DECORATED.fullmatch(text.removeprefix("'"))
+    if match is None and _ACCOUNTING_ZERO.fullmatch(text):
+        return Reading(Kind.NUMBER, 0.0, 0.0)
     if match is None:
-        if _ACCOUNTING_ZERO.fullmatch(text):
-            return Reading(Kind.NUMBER, 0.0, 0.0)
-        if _MISSING.fullmatch(text):
-            return Reading(Kind.MISSING)
-        return Reading(Kind.FLAG if _FLAG_ALONE.fullmatch(text) else Kind.TEXT)
+        kind = Kind.FLAG if _FLAG_ALONE.fullmatch(text) else Kind.TEXT
+        return Reading(Kind.MISSING if _MISSING.fullmatch(text) else kind)
     signs = [sign for sign in match.group("open", "sign", "inner_sign", "last_sign") if sign]
     point, comma = (_value(match["digits"], match["exponent"] or "", mark) for mark in ".,")
     flag = BOUND if match["bound"] else BRACKETED if match["open"] else match["flag"] or ""

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from sk_season._typing import DateArray, FloatArray
-from sk_season.calendar.numbering import EXCEL_1970, SUNDAY, first_weekday_of, week_start
+from sk_season.calendar.numbering import EXCEL_1970, SUNDAY, first_weekday_of, week_start, zone_with
 from sk_season.io.cells._dates import PER_YEAR, YEARS, Stamp, read_date, stamp_of
 
 _ORDERS = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
@@ -38,8 +39,8 @@ class Timeline:
         self.notes.append(f"Two-digit years were read as {min(years)} to {max(years)}.")
         return _with_century(stamps)
 
-    def moments(self, stamps: list[Stamp]) -> tuple[DateArray, bool]:
-        """The first moment of each settled stamp, and whether these are in UTC and not local."""
+    def dates(self, stamps: list[Stamp], zone: object) -> pd.DatetimeIndex:
+        """The first moment of each settled stamp; in a ``zone`` if the offsets change."""
         weeks = {(stamp.year or 0, stamp.number) for stamp in stamps if stamp.unit == "week"}
         first_weekday = SUNDAY if weeks and self.role == "epiweek" else first_weekday_of(weeks)
         if first_weekday == SUNDAY:
@@ -53,7 +54,11 @@ class Timeline:
         seconds = seconds - np.array(offsets) if in_utc else seconds
         moments = np.array(days, dtype="M8[D]") + np.round(seconds * 1e6).astype("m8[us]")
         self._check_span(*np.unique(moments, return_index=True))
-        return moments, in_utc
+        dates = pd.DatetimeIndex(moments, name="date", tz="UTC" if in_utc else None)
+        if in_utc and not zone:
+            zone = zone_with(dates, np.array(offsets))
+            self.notes.append(f"The times have several offsets, and were given the zone {zone}.")
+        return dates.tz_convert(zone) if in_utc else dates
 
     def _in_order(self, stamps: list[Stamp], dayfirst: bool | None) -> list[Stamp]:
         if not (unordered := [stamp for stamp in stamps if stamp.unit == "unordered"]):

@@ -11,7 +11,6 @@ from sk_season.io.cells._cells import Cells
 from sk_season.io.cells._numbers import BOUND, BRACKETED, MULTIPLIERS, Kind
 
 Place = Callable[[int, int], str]  # from a row and column of the block to its place in the file
-
 _MISSING_CODES = (-9.99, -99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 
 
@@ -75,23 +74,19 @@ class Values:
         is_open = has_point.any() or 0 < with_point.sum() < undecided.sum()
         if not is_open and written == "." and separator in (",", " "):
             return self.point
-        if not is_open and (separator == "," or self._joins_hundreds(undecided)):
+        # As thousands, the values may follow on from bare hundreds: 987, 1.012, 995.
+        large = np.fmax(np.abs(self.point), np.abs(self.comma))
+        hundreds, low = ~undecided & (large >= 100) & (large < 1000), undecided & (large < 5000)
+        n_joins = ((hundreds[1:] & low[:-1]) | (hundreds[:-1] & low[1:])).sum()
+        if not is_open and (separator == "," or n_joins >= 3):
             written, other = other, written
         elif is_open or written == "," or separator == ";":
-            raise ValueError(
-                f"The decimal mark is ambiguous: in {self._describe(undecided)} it could also "
-                'separate thousands. Settle it with decimal="." or decimal=",".'
-            )
+            ways = f'{self._describe(undecided)}. Settle it with decimal="." or decimal=",".'
+            raise ValueError(f"The decimal mark is ambiguous in {ways}")
         values = self._read_as(written)
         taken = f"{self._describe(undecided)} was read as {values[undecided][0]:g}"
         notes.append(f'The decimal mark is ambiguous: {taken}; decimal="{other}" takes the other.')
         return values
-
-    def _joins_hundreds(self, undecided: BoolArray) -> bool:
-        """Whether, as thousands, the values follow on from bare hundreds: 987, 1.012, 995."""
-        large = np.fmax(np.abs(self.point), np.abs(self.comma))
-        hundreds, low = ~undecided & (large >= 100) & (large < 1000), undecided & (large < 5000)
-        return ((hundreds[1:] & low[:-1]) | (hundreds[:-1] & low[1:])).sum() >= 3
 
     def _note_marks(self, uses: np.ndarray, notes: list[str]) -> None:
         """Say what was made of brackets, bounds, flags, letters and dashes."""
@@ -100,10 +95,8 @@ class Values:
         if bracketed := [code for code, flag in flags.items() if flag == BRACKETED]:
             notes.append(f"Read numbers in brackets as negative: {quote_some(text[bracketed])}.")
         if bounds := [code for code, flag in flags.items() if flag == BOUND]:
-            notes.append(
-                f"Read {quote_some(text[bounds])} as half the bound after '<', and as the bound "
-                f"after '>'; {suggest('missing', *text[bounds[:5]])} reads them as missing."
-            )
+            way = f"{suggest('missing', *text[bounds[:5]])} reads them as missing"
+            notes.append(f"Read {quote_some(text[bounds])} as the bound, or half after '<'; {way}.")
         if flagged := [flag for flag in flags.values() if flag not in (BRACKETED, BOUND)]:
             notes.append(f"Kept values without their flags: {quote_some(flagged)}.")
         marks = np.flatnonzero((uses > 0) & (kind < Kind.NUMBER)).tolist()

@@ -12,17 +12,17 @@ _WORD, _PHRASE = re.compile(r'"[^"]*"|\S+'), re.compile(r"\S+(?: \S+)*")
 _BREAK = re.compile(r'"|(?<=\w-) |-? (?=((al)?i[sz](ed|ation)|a?tion|ment|ing|ity|ly)\b)')
 
 
-def align_header(text: str) -> str:
+def align_header(text: str, *, keep_titles: bool) -> str:
     """The text with its header rewritten as one quoted name for each column."""
     lines = text.split("\n", 300)
     shown = [re.sub(r"^\s*#+", lambda m: " " * len(m[0]), s.expandtabs()) for s in lines[:300]]
     spans = [[word.span() for word in _WORD.finditer(line)] for line in shown]
-    has_number = [any(read_number(w).kind == Kind.NUMBER for w in s.split()[:30]) for s in shown]
-    rows = [row for row, line in enumerate(lines[:300]) if has_number[row] and line[0] != "#"]
-    width = statistics.mode([len(spans[row]) for row in rows] or [0])
-    rows = [row for row in rows if len(spans[row]) == width]
+    kinds = ({read_number(w).kind for w in s.split()[:30] if s[0] != "#"} for s in lines[:300])
+    numbered = [row for row, found in enumerate(kinds) if Kind.NUMBER in found]
+    width = statistics.mode([len(spans[row]) for row in numbered] or [0])
+    rows = [row for row in numbered if len(spans[row]) == width]
     above = [row for row in range(min(rows, default=0)) if re.search(r"\w", shown[row])]
-    if not above or (has_number[above[-1]] and len(spans[above[-1]]) != width - 1):
+    if not above or (above[-1] in numbered and len(spans[above[-1]]) != width - 1):
         return text
     extents = np.array([spans[row] for row in rows])
     starts, stops = extents[..., 0].min(axis=0), extents[..., 1].max(axis=0)
@@ -54,4 +54,5 @@ def align_header(text: str) -> str:
         first, cells = first - 1, upper + cells
     names = (" ".join(word for word, at in cells if column in at) for column in range(width))
     header = " ".join('"' + _BREAK.sub("", name) + '"' for name in names)
-    return "\n".join([*lines[:first], *[header] * (last + 1 - first), *lines[last + 1 :]])
+    titles = lines[:first] if keep_titles else [""] * first  # their words would pass for names
+    return "\n".join([*titles, *[header] * (last + 1 - first), *lines[last + 1 :]])

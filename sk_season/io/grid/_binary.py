@@ -10,7 +10,6 @@ import pandas as pd
 import pyarrow as pa
 
 from sk_season._messages import quote, quote_some
-from sk_season._typing import FloatArray
 from sk_season.io._options import MAX_CELLS, Options, check_cells
 from sk_season.io.cells import Cells
 from sk_season.io.grid._grid import Grid, encode
@@ -88,8 +87,9 @@ def read_parquet(data: bytes, options: Options) -> Grid:
     texts, timezone = [], None
     for (name, column), values in zip(frame.items(), numbers, strict=True):
         texts.append(name)
-        kind = column.dtype.kind
-        if kind == "f" or (kind in "iu" and not (column.abs() > 2**53).any()):
+        if column.dtype.kind == "f" or (
+            column.dtype.kind in "iu" and not (column.abs() > 2**53).any()
+        ):
             values[1:] = column.to_numpy(dtype=float, na_value=np.nan)
             texts += [""] * int(np.isnan(values[1:]).sum())
             continue
@@ -106,7 +106,7 @@ def read_parquet(data: bytes, options: Options) -> Grid:
     return Grid(codes.T, cells, range(len(frame) + 1), timezone=timezone)
 
 
-def _encode_mixed(texts: list[str], numbers: FloatArray, options: Options) -> tuple[Any, Cells]:
+def _encode_mixed(texts: list[str], numbers: np.ndarray, options: Options) -> tuple[Any, Cells]:
     """Codes for cells that hold ``numbers``, or where that is NaN the next of ``texts``."""
     is_text = np.isnan(numbers)
     codes = np.empty(numbers.shape, dtype=np.int32)

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections import deque
 from contextlib import suppress
 
 from sk_season.io.cells import read_date, words
@@ -32,8 +31,8 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         raise ValueError("The file is not text, an Excel workbook or Parquet.")
     with suppress(UnicodeError):  # piece by piece, to keep no copy of a large file
         pieces = (data[at : at + 2**20] for at in range(0, len(data), 2**20))
-        deque(codecs.iterdecode(() if data.isascii() else pieces, "utf-8"), maxlen=0)
-        return data
+        if data.isascii() or all(codecs.iterdecode(pieces, "utf-8")):
+            return data
     text = data.decode("utf-8", "surrogateescape")
     if len(text) - len(text.encode("ascii", "ignore")) > 3 * len(_STRAY_BYTE.findall(text)):
         encoding = "UTF-8 with stray cp1252 bytes"

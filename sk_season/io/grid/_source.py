@@ -70,7 +70,7 @@ def _take_member(data: bytes, member: str | None, notes: list[str]) -> bytes:
     """The chosen or the largest file of a zip archive. Anything else stays as it is."""
     archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(_ZIP) else None
     sizes = {part.filename: part.file_size for part in archive.filelist} if archive else {}
-    if not archive or sizes.keys() & {"[Content_Types].xml", "content.xml", "xl/workbook.xml"}:
+    if sizes.keys() & {"[Content_Types].xml", "content.xml", "xl/workbook.xml"}:
         _check_size(sum(sizes.values()))
         sizes = {}
     # Agencies pack a table with a description of it, which can be the larger of the two.

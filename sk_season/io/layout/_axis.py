@@ -71,18 +71,19 @@ def weigh(axes: list[Axis]) -> dict[Axis, float]:
     """How likely each axis holds the dates of the values, rather than facts about them.
 
     Dates weigh more than numbers that could be years, and three times as much where they are
-    distinct, ordered and evenly spaced. A header that speaks of time adds a little, and one that
-    speaks of something else counts against bare numbers. The weight shrinks with the values that
-    an axis leaves undated, and where another beside it resolves time more finely.
+    distinct, ordered and evenly spaced. Coming first, or under a word for time, adds a little;
+    another word counts against bare numbers. The weight shrinks with the values that an axis
+    leaves undated, and where another beside it resolves time much more finely.
     """
     measures, weights = {axis: _measure(axis) for axis in axes}, {}
     for axis, (are_dates, size, even, ordered) in measures.items():
-        beside = (measures[a] for a in axes if a.grid.transposed == axis.grid.transposed)
-        finest = max(size, *(measure[0] * measure[1] * measure[2] for measure in beside))
+        beside = [other for other in axes if other.grid.transposed == axis.grid.transposed]
+        finest = max(size, *(np.prod(measures[other][:3]) / 2 for other in beside))
         distinct = len(axis.stamps) == np.count_nonzero(axis.index >= 0)
         weight = (1 + even * ordered * (1 + distinct)) * size / finest * (axis.count_numbers() + 1)
         weight *= 1 if are_dates else _NUMBERS_WEIGHT / (2 if axis.role == "other" else 1)
         weight *= 1 if axis.role in ("", "other") or axis.grid.transposed else 1.2
+        weight *= 0.9 if any(other.columns < axis.columns for other in beside) else 1
         evidence = np.clip(size, 1.55, _ENOUGH_DATES if are_dates else _ENOUGH_NUMBERS)
         weights[axis] = weight * np.log(evidence - 0.5) * (0.8 if axis.note else 1)
     return weights

@@ -140,7 +140,8 @@ class Body:
                 left_out.append(row)
         if left_out:
             what = counted(len(left_out), "column" if grid.transposed else "row")
-            where = f"{grid.name_row(left_out[0])}: {quote_some(map(axis.label, left_out))}"
+            labels = quote_some(filter(None, map(axis.label, left_out)))
+            where = f"{grid.name_row(left_out[0])}{labels and ': '}{labels}"
             self.notes.append(f"Left out {what} with numbers and no date, first {where}.")
 
     def _lacks_only_a_year(self, row: int) -> bool:

@@ -69,15 +69,18 @@ def find_steps(grid: Grid, options: Options) -> list[Axis]:
 
 def _steps(search: Search) -> Iterator[Axis]:
     grid, options = search.grid, search.options
-    for column in search.candidates(grid.codes.any(axis=0)):
+    for at, column in enumerate(search.candidates(grid.codes.any(axis=0))):
         codes = pd.unique(grid.codes[:, column]).tolist()
         found = {code: match for code in codes if (match := _STEP.fullmatch(grid.cells.text[code]))}
         prefixes = {words.fold(match[1]) for match in found.values()}
-        steps = {code: Stamp("step", None, int(match[2])) for code, match in found.items()}
-        is_named = column in search.roles or bool({"t", "step"} & {*grid.text(slice(50), column)})
-        # A few labels such as M1, M2 and M3 are more often the names of series.
-        is_named = is_named or (prefixes <= {*words.UNITS, "step", "period"} and len(found) > 7)
-        if is_named and len(prefixes) == 1 and counts_on(np.sort([s[2] for s in steps.values()])):
+        numbers = [int(match[2]) for match in found.values()]
+        reasons = (
+            column in search.roles or {"t", "step"} & {*grid.text(slice(50), column)},
+            prefixes <= {*words.UNITS, "step", "period"} and numbers[7:],  # M1 to M3 are names
+            options.layout and not at and numbers[:5] == [1, 2, 3, 4, 5] and prefixes == {""},
+        )
+        if any(reasons) and len(prefixes) == 1 and counts_on(np.sort(numbers)):
+            steps = {code: Stamp("step", None, int(match[2])) for code, match in found.items()}
             yield make_axis(grid, [column], [grid.codes[:, column]], steps.get)
     if options.layout and all(search.given):
         n_numbers, n_words = ((grid.kinds == kind).sum(axis=1) for kind in (Kind.NUMBER, Kind.TEXT))

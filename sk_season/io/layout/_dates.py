@@ -20,7 +20,7 @@ _ADJECTIVES = _NAMES | {"day": "fully dated"}  # a full date may well stand for 
 class DatedBody(Body):
     """A body with the rows ``in_use``, and for each its ``positions`` in the ascending ``index``.
 
-    There is one position for each of the ``season_columns``, or else a single one: ``dates``.
+    There is one for each of the ``season_columns`` (-1 for a spare week), or just one: ``dates``.
     """
 
     def __init__(self, axis: Axis, options: Options, notes: list[str]) -> None:
@@ -40,7 +40,8 @@ class DatedBody(Body):
         positions, index = times.factorize(sort=True)
         rows, seasons = kept[at].any(axis=1), kept[at].any(axis=0)
         self.index, self.in_use = index.rename(times.name), self.rows[... if rows.all() else rows]
-        self.positions = positions.astype(np.int32)[np.cumsum(kept) - 1][at[rows][:, seasons]]
+        positions = np.where(kept, positions[np.cumsum(kept) - 1], -1).astype(np.int32)
+        self.positions = positions[at[rows][:, seasons]]
         self.dates, self.season_columns = self.positions[:, 0], list(compress(columns, seasons))
 
     def _settle(self, stamps: list[Stamp], n_values: IntArray) -> tuple[BoolArray, pd.Index]:
@@ -48,17 +49,14 @@ class DatedBody(Body):
         if stamps[0].unit == "step":
             return n_values >= 0, pd.Index([stamp.number for stamp in stamps], name="step")
         self._check_calendar_years()
-        axis, zone = self.axis, self.grid.timezone
-        is_epi = any(words.is_epidemiological(self.names[column]) for column in axis.columns)
-        role = "" if axis.seasons else "epiweek" if is_epi else axis.role
+        is_epi = any(words.is_epidemiological(self.names[c]) for c in self.axis.columns)
+        role = "epiweek" if is_epi else "" if self.axis.seasons else self.axis.role
         timeline = Timeline(role, self._describe, self.notes)
         stamps = timeline.settle(stamps, self.options.dayfirst)
-        self._origins = self._origins[kept := self._of_one_frequency(stamps, n_values)]
-        moments, in_utc = timeline.moments(list(compress(stamps, kept)))
-        dates = pd.DatetimeIndex(moments, name="date")
-        if in_utc and not zone:
-            self.notes.append("The times have several offsets, and were converted to UTC.")
-        return kept, dates.tz_localize("UTC").tz_convert(zone or "UTC") if in_utc else dates
+        is_spare = (n_values == 0) & [stamp.number == 53 for stamp in stamps]  # room for a week
+        kept = self._of_one_frequency(stamps, n_values) & ~is_spare
+        self._origins, stamps = self._origins[kept], list(compress(stamps, kept))
+        return kept, timeline.dates(stamps, self.grid.timezone)
 
     def _describe(self, position: int) -> str:
         row = self._origins[position]
@@ -72,6 +70,7 @@ class DatedBody(Body):
         if "month" in units and all(s.day == 1 and not s.seconds for s in stamps if s.is_day):
             units[units == "day"] = "month"
         counts = {unit: n for unit in _NAMES if (n := int(n_values[units == unit].sum()))}
+        counts = counts or {units[0]: 0}
         chosen = [unit for unit, count in counts.items() if count >= max(counts.values()) / 10][-1]
         order, wanted = list(_NAMES), FREQUENCIES.get(frequency or "", chosen)
         can_add = order.index(wanted := wanted.replace("hour", "day")) <= order.index(chosen)

@@ -106,7 +106,7 @@ def _find_values(body: DatedBody, used: list[int]) -> tuple[list[int], bool]:
     options, numeric = body.options, [column for column in used if body.is_numeric[column]]
     if body.axis.seasons:
         return list(body.axis.seasons), True
-    if options.value_col or options.aggregate == "count":
+    if options.value_col or (options.aggregate == "count" and not body.grid.transposed):
         given = (column for name in options.value_col for column in _find(body, name, "value_col"))
         return list(dict.fromkeys(given)), True
     if body.grid.transposed:
@@ -159,21 +159,23 @@ def _empty_series(body: DatedBody, values: list[int]) -> list[int]:
     return [c for c in names if not (words.is_annotation(names[c]) or words.time_role(names[c]))]
 
 
-def _note_left_out(body: DatedBody, series: np.ndarray, others: list, values: list) -> None:
+def _note_left_out(body: DatedBody, series: np.ndarray, others: list[int], values: list) -> None:
     """Name the unused columns, unless they only describe a series or flag a value."""
-    grid, rows, notes, texts, numbers = body.grid, body.in_use, body.notes, list[str](), list[str]()
-    own, counts = [body.axis.stamps[at] for at in body.axis.index[rows[:50]]], body.counts
-    for column in others if values and not (grid.transposed and body.options.value_col) else []:
-        name, is_numeric = body.name(column), body.is_numeric[column]
-        if not counts[Kind.NUMBER :, column].any() or is_fixed(key_codes(body, column), series):
+    grid, rows, texts, numbers = body.grid, body.in_use[:50], list[str](), list[str]()
+    is_chosen = bool(body.options.value_col or not values)
+    for column in filter(body.counts[Kind.NUMBER :].any(axis=0).item, others):
+        if (is_chosen and grid.transposed) or is_fixed(key_codes(body, column), series):
             continue
-        stamps = [read_date(text) for text in grid.text(rows[:50], column)]
-        pairs = ((a, b) for a, b in zip(stamps, own, strict=True) if a and a.year)
-        if is_numeric or not (all(stamps) or words.is_annotation(name) or words.time_role(name)):
-            (numbers if is_numeric else texts).append(name)
-        elif not grid.transposed and any(a.unit == b.unit and a[:4] != b[:4] for a, b in pairs):
-            notes.append(f"Left out other dates; {suggest('time_col', name)} uses those.")
-    if texts:
-        notes.append(f"Left out {quote_some(texts)}: text, not numbers.")
-    for way in (suggest("value_col", name) for name in numbers[:1]):
-        notes.append(f"Left out {quote_some(numbers)}, beside the values; {way} reads that.")
+        name, stamps = body.name(column), list(map(read_date, grid.text(rows, column)))
+        pairs = zip(stamps, (body.axis.stamps[at] for at in body.axis.index[rows]), strict=True)
+        alike = ((a, b) for a, b in pairs if a and (a.unit == b.unit or (a.is_day and b.is_day)))
+        if body.is_numeric[column]:
+            numbers.append(name)
+        elif not (all(stamps) or words.is_annotation(name) or words.time_role(name)):
+            texts.append(name)
+        elif not grid.transposed and any({*a[2:4]} != {*b[2:4]} for a, b in alike):
+            body.notes.append(f"Left out other dates; {suggest('time_col', name)} uses those.")
+    if texts and not is_chosen:
+        body.notes.append(f"Left out {quote_some(texts)}: text, not numbers.")
+    for way in (suggest("value_col", name) for name in numbers[:1] if not is_chosen):
+        body.notes.append(f"Left out {quote_some(numbers)}, beside the values; {way} reads that.")

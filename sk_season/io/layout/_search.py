@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from string import digits
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,6 @@ from sk_season.io.layout._groups import fill_down
 
 HEADER_DEPTH = 200
 _DATED, _YEAR, _SEASON = 1, 2, 3
-_NUMBERED = ([1, 2, 3, 4], list(range(1, 13)))
 
 
 def counts_on(values: FloatArray) -> bool:
@@ -60,20 +58,18 @@ class Search:
         if not self.given and grid.transposed and options.header:
             self.given = [list(options.header)]
 
-    def candidates(self, merit: Any) -> list[int]:
+    def candidates(self, merit: np.ndarray | np.bool_) -> list[int]:
         """The dozen columns of most ``merit``, among those that the options allow."""
         found = np.setdiff1d(np.flatnonzero(merit), self.taken).tolist()
         found = [column for column in found if not self.given or column in self.given[0]]
-        return sorted(found, key=lambda column: -int(merit[column]))[:12]
+        return sorted(found, key=lambda column: -int(np.take(merit, column)))[:12]
 
     def axes(self) -> Iterator[Axis]:
         """Each reading of a column as dates."""
-        if len(self.given) > 1:
-            if all(self.given):
-                yield self._from_text([columns[0] for columns in self.given])
-            return
-        if self.options.date_format:
-            yield from (self._from_text([c]) for c in self.candidates(self.grid.codes.any(axis=0)))
+        if self.given[1:] or self.options.date_format:
+            others = [columns[0] for columns in self.given[1:] if columns]
+            firsts = self.candidates(self.grid.codes.any(axis=0) & all(self.given))
+            yield from (self._from_text([column, *others]) for column in firsts)
             return
         n_dated, n_years, n_seasons = ((self.forms == f).sum(0) for f in (_DATED, _YEAR, _SEASON))
         n_numbers = (self.grid.kinds == Kind.NUMBER).sum(axis=0)
@@ -219,8 +215,9 @@ class Search:
             named = named if named[1:] and self._fill_a_year(codes) else []
             seasons = {column: self.cells.stamps[codes[column]] for column in named}
             numbered = np.flatnonzero(self.cells.whole[codes] >= 0).tolist()
-            are_ids = words.is_attribute(axis.label(row))
-            if self.cells.whole[codes[numbered]].tolist() in _NUMBERED and not are_ids:
+            sizes = (52, 53) if words.time_role(corner := axis.label(row)) == "week" else (4, 12)
+            in_turn = np.array_equal(self.cells.whole[codes[numbered]] - 1, range(len(numbered)))
+            if in_turn and len(numbered) in sizes and not words.is_attribute(corner):
                 seasons = {c: Stamp("numbered", None, n) for n, c in enumerate(numbered, 1)}
             if seasons and axis.columns[0] not in seasons:  # under "Jan", 1850 is a value
                 return replace(axis, season_row=row, seasons=seasons)

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from sk_season._messages import quote, quote_some
-from sk_season._typing import IntArray
 from sk_season.io._options import FREQUENCIES, Options, check_cells, suggest
 from sk_season.io.cells import Kind, words
 from sk_season.io.grid import Grid
@@ -21,7 +20,7 @@ from sk_season.io.layout._table import read_table
 _DAYS = dict(zip(FREQUENCIES, (365.25, 182.6, 91.3, 30.4, 7, 1, 1 / 24), strict=True))
 
 
-def survey(sample: Grid, options: Options) -> tuple[Grid, IntArray, IntArray, list[int]]:
+def survey(sample: Grid, options: Options) -> tuple[Grid, np.ndarray, np.ndarray, list[int]]:
     """The layout of the sample of a large file, as the parser of the whole needs it."""
     axes = find_dates(sample, options) or find_steps(sample, options)
     if not axes or len(axes := choose(axes)) > 1 or axes[0].grid.cells is not sample.cells:
@@ -55,7 +54,9 @@ def read_sheets(grids: list[Grid], options: Options, name: str) -> pd.DataFrame:
                 raise ValueError(f"Sheet {quote(main)}: {error}" if grids[1:] else error) from None
             notes.append(f"{left_out}. {str(error).split('. ')[0].rstrip('.')}.")
             continue
-        if sheet != main and not _belongs_with(frames[0], tables[main][0]):
+        own, usual = frames[0], tables.get(main, frames)[0]
+        has_just_begun = len(own) == 1 and own.columns.isin(usual.columns).mean() > 0.5
+        if not (has_just_begun or 0.8 < _spacing(own) / _spacing(usual) < 1.25):
             way = f"{suggest('sheet', sheet)} reads it instead"
             notes.append(f"{left_out}, whose dates are spaced differently; {way}.")
             continue
@@ -66,8 +67,7 @@ def read_sheets(grids: list[Grid], options: Options, name: str) -> pd.DataFrame:
     layout, tables = tables[main][0].attrs["layout"], {s: tables[s] for s in sizes if s in tables}
     frame = _merge(tables, name.partition(".")[0], notes)
     name += f", sheet {quote_some(tables, 3)}," if grids[1:] else ""
-    frame.attrs |= {"reading": f"Read {name} as {layout}: {_summarise(frame, options)}."}
-    frame.attrs["notes"] = notes
+    frame.attrs.update(reading=f"Read {name} as {layout}: {_summary(frame, options)}.", notes=notes)
     return frame
 
 
@@ -77,13 +77,7 @@ def _spacing(frame: pd.DataFrame) -> float:
     return step / pd.Timedelta(days=1) if isinstance(frame.index, pd.DatetimeIndex) else step
 
 
-def _belongs_with(frame: pd.DataFrame, main: pd.DataFrame) -> bool:
-    if len(frame) == 1:  # as the sheet of a year that has just begun
-        return bool(frame.columns.isin(main.columns).mean() > 0.5)
-    return 0.8 < _spacing(frame) / _spacing(main) < 1.25
-
-
-def _summarise(frame: pd.DataFrame, options: Options) -> str:
+def _summary(frame: pd.DataFrame, options: Options) -> str:
     days, (first, last) = _spacing(frame), frame.index[[0, -1]]
     span = f"steps {first} to {last}, with no dates"
     if isinstance(first, pd.Timestamp):

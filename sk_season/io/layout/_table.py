@@ -18,17 +18,22 @@ from sk_season.panel import aggregate_by_date
 
 def read_table(body: DatedBody, layout: Layout) -> pd.DataFrame:
     """The series, with a title for each in ``attrs``. One without a name is called ``""``."""
-    values, columns = _read_values(body, list(layout.values))
+    options, (values, columns) = body.options, _read_values(body, list(layout.values))
     of_columns, labels = name_columns(body, layout.header, columns)
     of_rows, keys = name_rows(body, layout.keys, columns)
     labels = [""] if len(labels) == 1 and keys != [""] else labels
     names = [join((key, label)) for key in keys for label in labels]
-    if body.options.aggregate:
-        table, index = _aggregate(body, of_rows[:, None] * len(labels) + of_columns, values)
+    if how := options.aggregate:
+        if not isinstance(body.index, pd.DatetimeIndex):
+            raise ValueError("Rows are aggregated by their dates, and the file has only steps.")
+        dates = body.index[np.broadcast_to(body.positions, values.shape).ravel()]
+        ids = pd.Index((of_rows[:, None] * len(labels) + of_columns).ravel())
+        sums = aggregate_by_date(pd.DataFrame(values.ravel()), dates, how, options.frequency, ids)
+        table, index = sums.sort_index(axis=1).to_numpy(copy=True), sums.index
     else:
         check_cells(len(body.index) * len(names), "The table of all dates by all series")
         at = _without_repeats(body, of_rows, keys)
-        table = np.full((len(keys), len(labels), len(body.index)), np.nan)
+        table = np.full((len(keys), len(labels), len(body.index) + 1), np.nan)  # and a spare
         table[of_rows[at, None], of_columns, body.positions[at]] = values[at]
         has_value = ~np.isnan(table := table.reshape(len(names), -1).T)
         _check_is_no_list(body, layout, has_value, len(keys))
@@ -67,15 +72,6 @@ def _read_values(body: DatedBody, columns: list[int]) -> tuple[FloatArray, list[
         parsed[:, is_text], values = values, parsed
     note_missing_codes(values, lambda row, at: grid.name_cell(rows[row], columns[at]), body.notes)
     return values, columns
-
-
-def _aggregate(body: DatedBody, series: np.ndarray, values: FloatArray) -> tuple:
-    if not isinstance(body.index, pd.DatetimeIndex):
-        raise ValueError("Rows are aggregated by their dates, and the file has only steps.")
-    dates, options = body.index[np.broadcast_to(body.positions, values.shape).ravel()], body.options
-    table, keys = pd.DataFrame(values.ravel()), pd.Index(series.ravel())
-    frame = aggregate_by_date(table, dates, str(options.aggregate), options.frequency, keys)
-    return frame.sort_index(axis=1).to_numpy(copy=True), frame.index
 
 
 def _check_is_no_list(body: DatedBody, layout: Layout, has_value: BoolArray, n_keys: int) -> None:
