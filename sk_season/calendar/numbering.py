@@ -52,25 +52,26 @@ def numbers_dates(values: FloatArray, dates: pd.DatetimeIndex) -> tuple[BoolArra
     counted. To be sure, a column must also rise, or start again, over enough dates.
     """
     days = (dates.tz_localize(None).to_numpy() - np.datetime64("1970")) / np.timedelta64(1, "D")
-    steps, changes = np.diff(days), np.diff(values, axis=0)
+    steps, blank = np.diff(days), np.isnan(values)
+    changes, n_values = np.nan_to_num(np.diff(values, axis=0)), (~blank).sum(axis=0)
     period = max(np.median(steps[steps > 0]), 1) if steps.any() else 1
     year = dates.year.to_numpy()[:, None]
     # 2020, 2020.042, 202001 and 2020000101 all begin with their year; a week may straddle two.
     leading = np.floor(values / 10 ** np.floor(np.log10(np.fmax(values, 1000)) - 3))
     straddles = (dates.day_of_year.to_numpy()[:, None] + 6) % 366 < 13
-    fits = (np.abs(leading - year) <= straddles).all(axis=0)
+    fits = ((np.abs(leading - year) <= straddles) | blank).all(axis=0)
     for per_day, origins in ((1, _DAY_NUMBERS), (86_400, [0]), (86_400_000, [0])):
         offsets = values / per_day - days[:, None]
-        low, high = offsets.min(axis=0), offsets.max(axis=0)
+        low, high = np.fmin.reduce(offsets), np.fmax.reduce(offsets)
         fits |= np.any([(low >= at - period) & (high <= at + period) for at in origins], axis=0)
-    surely = fits & (changes >= 0).all(axis=0) & changes.any(axis=0) & (len(values) > 5)
-    starts_again = (changes < 0).any(axis=0) & (len(values) > 12)
+    surely = fits & (changes >= 0).all(axis=0) & changes.any(axis=0) & (n_values > 5)
+    starts_again = (changes < 0).any(axis=0) & (n_values > 12)
     weekday = dates.day_of_week
     for part in (
         *(dates.quarter, dates.month, dates.isocalendar().week, dates.day, dates.day_of_year),
         *(weekday, weekday + 1, (weekday + 1) % 7, (weekday + 1) % 7 + 1, dates.hour),
         dates.year % 100,
     ):
-        is_part = (values == np.asarray(part, dtype=float)[:, None]).all(axis=0)
+        is_part = ((values == np.asarray(part, dtype=float)[:, None]) | blank).all(axis=0)
         fits, surely = fits | is_part, surely | (is_part & starts_again)
-    return fits, surely
+    return fits & (2 * n_values > len(values)), surely

@@ -1,6 +1,5 @@
 """What the caller settled about a file, and the limits on what is read."""
 
-import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -52,11 +51,6 @@ class Options:
             "a".encode("utf-8" if self.encoding is None else self.encoding)
         except LookupError:
             raise ValueError(f"encoding {self.encoding!r} is not known; try 'cp1252'.") from None
-
-
-def suggest(option: str, *values: object) -> str:
-    """An argument as the caller would type it. The command respells exactly this form."""
-    return f"{option}={json.dumps(values[0] if len(values) == 1 else values, ensure_ascii=False)}"
 
 
 def check_cells(count: int, what: str) -> None:

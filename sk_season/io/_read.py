@@ -90,24 +90,20 @@ def read_series(
     )
     path, notes = Path(path).expanduser(), list[str]()
     try:
-        frame = _read(path, options, notes)
+        grids = load_grids(path, options, notes, survey if path.is_file() else None)
+        try:
+            frame = read_sheets(grids, options, path.name)
+        except ValueError:
+            if grids.pop().parsed is None:
+                raise
+            # The whole of a large file belies its sample, or has a fault: read it cell by cell.
+            frame = read_sheets(load_grids(path, options, [], None), options, path.name)
     except ValueError as error:  # a guessed code page or member may be the cause
         raise ValueError(" ".join([f"{path.name}: {error}", *notes[:1]])) from None
     frame.attrs["notes"] = notes = list(dict.fromkeys(notes + frame.attrs["notes"]))
     if notes:
         warn_caller(f"{path.name}: {' '.join(notes)}")
     return frame
-
-
-def _read(path: Path, options: Options, notes: list[str]) -> pd.DataFrame:
-    """In bulk if the whole file bears out the layout of a sample, and otherwise cell by cell."""
-    grids = load_grids(path, options, notes, survey if path.is_file() else None)
-    try:
-        return read_sheets(grids, options, path.name)
-    except ValueError:
-        if grids.pop().parsed is None:
-            raise
-    return read_sheets(load_grids(path, options, [], None), options, path.name)
 
 
 def _texts(value: Any) -> tuple[str, ...]:

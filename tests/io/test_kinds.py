@@ -153,7 +153,8 @@ DAYS = (MONTHS - pd.Timestamp("1899-12-30")).days
 )
 def test_time_said_again_is_no_series(read, again, across):
     table = pd.DataFrame({"x": np.array(again), "a": A}, MONTHS.strftime("%b %Y"))
-    frame = read((table.T if across else table).to_csv())
+    table["x"] = table["x"].where(table.index != "Mar 2019")
+    frame = read((table.T if across else table).to_csv(float_format="%.15g"))
     assert frame.to_dict("list") == {"a": A.tolist()}
     assert "no series in" in frame.attrs["reading"]
 
@@ -349,3 +350,14 @@ def test_of_two_irregular_dates_the_first_is_used_and_the_other_named(read):
     frame = read(table.to_csv(index=False), aggregate="count")
     assert frame["count"][lambda counts: counts > 0].to_dict() == days.value_counts().to_dict()
     assert 'time_col="Ship Date"' in notes_of(frame)
+
+
+def test_titles_that_repeat_are_told_apart(read):
+    header = f",{GDP},{GDP},{JOBS}\nSeries Type,Trend,Original,Trend\nSeries ID,A1,A2,B1\n"
+    titles = read(f"{header}2019-01,1,2,3\n2019-02,4,5,6\n").attrs["titles"]
+    assert list(titles.values()) == [f"{GDP} / Trend", f"{GDP} / Original", f"{JOBS} / Trend"]
+
+
+def test_a_first_row_with_a_word_for_its_date_is_noted(read):
+    frame = read("date,a\nsoon,1.5\n2019-01,2.5\n2019-02,3.5\n")
+    assert "line 2: 'soon'" in notes_of(frame)

@@ -15,7 +15,6 @@ _TIME = (
     r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?\s*(?P<half>[ap]m)?"
     rf"\s*(?P<zone>{'|'.join(UTC_HOURS)})?\s*(?:(?P<hours>[+-]\d\d):?(?P<minutes>\d\d)?)?"
 )
-_TIME_ALONE = re.compile(_TIME, re.ASCII)
 _DAY_AND_TIME = re.compile(rf"(?P<day>.{{6,}}?)(?:t|,?\s+)(?P<time>{_TIME})", re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(?:(\d\d)(?:t?(\d\d)(\d\d)?(\d\d)?)?)?", re.ASCII)
@@ -96,7 +95,7 @@ def read_formatted(text: str, form: str) -> Stamp | None:
 
 def with_time(day: Stamp | None, text: str) -> Stamp | None:
     """A day at the time of a cell such as ``14:30``; None unless both are what they should be."""
-    if not day or not day.is_day or not (match := _TIME_ALONE.fullmatch(text.lower())):
+    if not day or not day.is_day or not (match := re.fullmatch(_TIME, text.lower(), re.ASCII)):
         return None
     hour, minute, second = int(match["hour"]), int(match["minute"]), float(match["second"] or 0)
     if hour > (12 if match["half"] else 24) or minute > 59 or second >= 61:

@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sk_season._messages import quote, quote_some
+from sk_season._messages import quote, quote_some, suggest
 from sk_season._typing import BoolArray, FloatArray
-from sk_season.io._options import suggest
 from sk_season.io.cells._cells import Cells
 from sk_season.io.cells._numbers import BOUND, BRACKETED, MULTIPLIERS, Kind
 

@@ -87,9 +87,8 @@ def read_parquet(data: bytes, options: Options) -> Grid:
     texts, timezone = [], None
     for (name, column), values in zip(frame.items(), numbers, strict=True):
         texts.append(name)
-        if column.dtype.kind == "f" or (
-            column.dtype.kind in "iu" and not (column.abs() > 2**53).any()
-        ):
+        is_exact = column.dtype.kind in "iu" and not (column.abs() > 2**53).any()
+        if is_exact or column.dtype.kind == "f":
             values[1:] = column.to_numpy(dtype=float, na_value=np.nan)
             texts += [""] * int(np.isnan(values[1:]).sum())
             continue

@@ -7,14 +7,13 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from sk_season._typing import IntArray
 from sk_season.io._options import Options, check_cells
 from sk_season.io.cells import Cells, Kind, read_number
 from sk_season.io.grid._grid import Grid, encode
 from sk_season.io.grid._text import split_text
 
 # From a sample to: itself with dates down, its dated rows, its columns of values and of dates.
-Survey = Callable[[Grid, Options], tuple[Grid, IntArray, IntArray, list[int]]]
+Survey = Callable[[Grid, Options], tuple[Grid, np.ndarray, np.ndarray, list[int]]]
 
 _PIECE_BYTES = 10_000  # some hundred lines of a long table
 # Marks of missing values that call for no note. Any other makes pyarrow give up.
@@ -39,7 +38,7 @@ def split_in_bulk(data: bytes, options: Options, survey: Survey) -> Grid | None:
         is_plain = sample.separator != " " and sample.lines[-1] == len(sample.lines)
         if is_plain and len(columns) and n_above < len(heads) and n_below < len(tails):
             start, stop = sum(map(len, heads[:n_above])), len(data) - sum(map(len, tails[:n_below]))
-            grid = _parse(pa.py_buffer(data)[start:stop], n_lines, sample, rows, columns, options)
+            grid = _parse(pa.py_buffer(data)[start:stop], n_lines, sample, (rows, columns), options)
             grid = grid.transpose() if turned.transposed else grid
             # Thousands of names need not be tried as dates.
             above = grid.codes[: 0 if turned.transposed else n_above]
@@ -49,10 +48,9 @@ def split_in_bulk(data: bytes, options: Options, survey: Survey) -> Grid | None:
     return None
 
 
-def _parse(
-    body: pa.Buffer, n_lines: int, sample: Grid, rows: IntArray, columns: IntArray, options: Options
-) -> Grid:
-    """``body`` is the text from the first of the sample's ``rows`` to the last."""
+def _parse(body: pa.Buffer, n_lines: int, sample: Grid, where: tuple, options: Options) -> Grid:
+    """``body`` runs over the lines ``where`` the sample has values, and all that it skipped."""
+    rows, columns = where
     around = np.delete(sample.codes, slice(rows[0], rows[-1] + 1), axis=0)
     check_cells(n_lines * around.shape[1], "The file")
     seen, marks = sample.codes[np.ix_(rows, columns)], options.marks

@@ -42,10 +42,9 @@ class Grid:
 
     def numbers(self, row: Any, column: Any) -> FloatArray:
         """The cells at this index as numbers, before the decimal mark is settled."""
+        codes = self.codes[row, column]
         parsed = np.nan if self.parsed is None else self.parsed[row, column]
-        return np.where(
-            self.is_parsed(codes := self.codes[row, column]), parsed, self.cells.value[codes]
-        )
+        return np.where(self.is_parsed(codes), parsed, self.cells.value[codes])
 
     def is_parsed(self, codes: np.ndarray) -> np.ndarray:
         """Which of these codes stand for a value in ``parsed``."""

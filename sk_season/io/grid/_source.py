@@ -10,8 +10,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from sk_season._messages import quote, quote_some
-from sk_season.io._options import MAX_BYTES, Options, suggest
+from sk_season._messages import quote, quote_some, suggest
+from sk_season.io._options import MAX_BYTES, Options
 from sk_season.io.grid._binary import check_workbook, read_parquet, read_workbook
 from sk_season.io.grid._bulk import Survey, split_in_bulk
 from sk_season.io.grid._encoding import as_utf8

@@ -126,17 +126,18 @@ class Body:
                 if is_header and is_inside and not grid.transposed:
                     raise ValueError(f"A second table starts in {place}. Save each on its own.")
                 continue
-            if is_next and self._lacks_only_a_year(row):
+            is_total = any(map(words.is_summary, grid.text(row, slice(20))))
+            if is_next and not is_total and self._lacks_only_a_year(row):
                 raise ValueError(f"There are values in {place}, but {quote(label)} has no year.")
             if row == self.corner_row or (row < first and row not in self.header[-1:]):
                 continue
             has_digits = re.search(r"\d", label)
             looks_dated = has_digits and (_shape(label) in shapes or re.fullmatch(r"\d\S*", label))
-            is_total = any(map(words.is_summary, grid.text(row, slice(20))))
             if not is_total and (is_inside or (is_next and looks_dated)):
                 found = f"{quote(label)} is not a date" if label else "it has no date"
                 raise ValueError(f"There are values in {place}, but {found}.")
-            if row > first or (row - 1 in self.header and (not label or has_digits)):
+            is_odd = not label or has_digits or (row - 1 == self.corner_row and label[-1] != ":")
+            if row > first or (row - 1 in self.header and is_odd):
                 left_out.append(row)
         if left_out:
             what = counted(len(left_out), "column" if grid.transposed else "row")
@@ -147,7 +148,7 @@ class Body:
     def _lacks_only_a_year(self, row: int) -> bool:
         label, codes = self.axis.label(row), self.grid.codes[row, self.axis.columns].tolist()
         if len(codes) > 1 and not codes[0]:
-            return bool(label) and not words.is_summary(label) and not words.time_role(label)
+            return bool(label) and not words.time_role(label)
         stamps = [self.grid.cells.stamps.get(code) for code in codes if code]
         return bool(stamps) and all(s and s.year is None and s.unit != "year" for s in stamps)
 

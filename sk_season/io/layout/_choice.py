@@ -25,13 +25,10 @@ def _search(grid: Grid, options: Options, find: Callable, year: int | None = Non
     """The axes with values that ``find`` gives, down and across as far as the options allow."""
     sides = [grid] if grid.parsed is not None else [grid, grid.transpose()]
     kinds = {None: ("wide", "across", "years"), "long": ("wide",)}.get(options.layout)
-    axes = [
-        axis
-        for side in sides
-        for axis in find(Search(side, options, year))
-        if axis.stamps and axis.kind in (kinds or [options.layout])
-        if axis.count_numbers() or (options.aggregate == "count" and not side.transposed)
-    ]
+    found = (axis for side in sides for axis in find(Search(side, options, year)) if axis.stamps)
+    axes = [axis for axis in found if axis.kind in (kinds or [options.layout])]
+    counts_rows = options.aggregate == "count"
+    axes = [a for a in axes if a.count_numbers() or (counts_rows and not a.grid.transposed)]
     # The name in the corner is that of a column before it is that of a row.
     return [axis for axis in axes if options.time_col and not axis.grid.transposed] or axes
 
@@ -134,7 +131,6 @@ def explain_no_dates(grid: Grid, options: Options) -> str:
         cause = f"{quote(fiscal[0])} ({place}) is in a fiscal year, whose start is not known."
     elif len(seasons := [code for code, s in grid.cells.stamps.items() if s.year is None]) > 3:
         cause = f"Found no dates, only {quote_some(grid.cells.text[seasons], 3)} without a year."
-    return (
-        f'{cause} Write dates as in 2020-01-31 or 2020 Q1, or give date_format="FORMAT". To do '
-        'without, pass layout="wide" if each column is a series, or layout="across" if each row is.'
-    )
+    dates = 'Write dates as in 2020-01-31 or 2020 Q1, or give date_format="FORMAT"'
+    steps = 'layout="wide" if each column is a series, or layout="across" if each row is'
+    return f"{cause} {dates}. To do without dates, pass {steps}."

@@ -99,10 +99,8 @@ class DatedBody(Body):
         labels = (self.grid.text(row, c) for row in rows if row is not None for c in axis.columns)
         label = next(filter(words.is_fiscal, labels), None)
         if label and (axis.seasons or any(stamp.unit not in plain for stamp in stamps)):
-            self.notes.append(
-                f"In spite of {quote(label)}, each year was read as starting in January. If the "
-                "fiscal year starts in another month the dates are wrong: write calendar dates."
-            )
+            done = f"In spite of {quote(label)}, each year was read as starting in January"
+            self.notes.append(f"{done}. If it does not, the dates are wrong: correct them.")
 
 
 def _are_fiscal(dates: list[tuple], turns: np.ndarray) -> bool:

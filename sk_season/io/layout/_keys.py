@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from sk_season._messages import quote
-from sk_season.io._options import suggest
+from sk_season._messages import quote, suggest
 from sk_season.io.cells import Kind, words
 from sk_season.io.layout._dates import DatedBody
 from sk_season.io.layout._groups import count_groups, fill_down, group_by

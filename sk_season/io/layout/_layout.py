@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from sk_season._messages import quote_some
+from sk_season._messages import quote_some, suggest
 from sk_season.calendar.numbering import numbers_dates
-from sk_season.io._options import suggest
 from sk_season.io.cells import Kind, read_date, words
 from sk_season.io.grid import Grid
 from sk_season.io.layout._dates import DatedBody
@@ -163,7 +162,7 @@ def _note_left_out(body: DatedBody, series: np.ndarray, others: list[int], value
     """Name the unused columns, unless they only describe a series or flag a value."""
     grid, rows, texts, numbers = body.grid, body.in_use[:50], list[str](), list[str]()
     is_chosen = bool(body.options.value_col or not values)
-    for column in filter(body.counts[Kind.NUMBER :].any(axis=0).item, others):
+    for column in (c for c in others if body.counts[Kind.NUMBER :, c].any()):
         if (is_chosen and grid.transposed) or is_fixed(key_codes(body, column), series):
             continue
         name, stamps = body.name(column), list(map(read_date, grid.text(rows, column)))

@@ -5,8 +5,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from sk_season._messages import quote, quote_some
-from sk_season.io._options import suggest
+from sk_season._messages import quote, quote_some, suggest
 from sk_season.io.cells import Kind, words
 from sk_season.io.layout._dates import DatedBody
 from sk_season.io.layout._groups import count_groups, fill_down, first_of, group_by, is_fixed
@@ -132,10 +131,13 @@ def find_titles(body: DatedBody, series: np.ndarray, values: list, names: list) 
         legend = {body.axis.label(row): grid.codes[row, body.columns[0]] for row in rows}
         candidates = [grid.codes[row, values] for row in rows if body.axis.label(row) not in names]
         candidates.append(np.array([legend.get(name, 0) for name in names]))
-    candidates = [grid.cells.text[own] for own in candidates if own[0] not in grid.cells.stamps]
+    texts = [grid.cells.text[own] for own in candidates if own[0] not in grid.cells.stamps]
     # A description has several words, is longer than a code, and is not shared by many series.
-    candidates = [texts for texts in candidates if 4 * len(set(texts)) >= min(len(texts), 8)]
-    lengths = [np.median([len(text) * (" " in text) for text in texts]) for texts in candidates]
-    if max(lengths, default=0) > max(np.median(list(map(len, names))), 10):
-        return candidates[np.argmax(lengths)].tolist()
-    return [""] * len(names)
+    varied = [own for own in texts if 4 * len(set(own)) >= min(len(own), 8)]
+    lengths = [np.median([len(text) * (" " in text) for text in own]) for own in varied]
+    if max(lengths, default=0) <= max(np.median(list(map(len, names))), 10):
+        return [""] * len(names)
+    # Where descriptions repeat, a row such as "Series Type" tells the series apart.
+    best = varied[np.argmax(lengths)]
+    pairs = [[*map(join, zip(best, own, strict=True))] for own in texts if len({*own}) < len(own)]
+    return max([best.tolist(), *pairs], key=lambda titles: len(set(titles)))

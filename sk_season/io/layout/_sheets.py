@@ -7,8 +7,8 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from sk_season._messages import quote, quote_some
-from sk_season.io._options import FREQUENCIES, Options, check_cells, suggest
+from sk_season._messages import quote, quote_some, suggest
+from sk_season.io._options import FREQUENCIES, Options, check_cells
 from sk_season.io.cells import Kind, words
 from sk_season.io.grid import Grid
 from sk_season.io.layout._choice import choose, explain_no_dates, find_dates, find_steps
@@ -73,8 +73,8 @@ def read_sheets(grids: list[Grid], options: Options, name: str) -> pd.DataFrame:
 
 def _spacing(frame: pd.DataFrame) -> float:
     """The usual number of days, or steps, between two rows; NaN with only one."""
-    step = frame.index.to_series().diff().median()
-    return step / pd.Timedelta(days=1) if isinstance(frame.index, pd.DatetimeIndex) else step
+    unit = pd.Timedelta(days=1) if isinstance(frame.index, pd.DatetimeIndex) else 1
+    return np.median(frame.index.diff()[1:] / unit) if len(frame) > 1 else np.nan
 
 
 def _summary(frame: pd.DataFrame, options: Options) -> str:

@@ -5,9 +5,9 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from sk_season._messages import counted, quote, quote_some
+from sk_season._messages import counted, quote, quote_some, suggest
 from sk_season._typing import BoolArray, FloatArray
-from sk_season.io._options import check_cells, suggest
+from sk_season.io._options import check_cells
 from sk_season.io.cells import Values, note_missing_codes, words
 from sk_season.io.layout._dates import DatedBody
 from sk_season.io.layout._groups import count_groups, group_by
@@ -85,10 +85,8 @@ def _check_is_no_list(body: DatedBody, layout: Layout, has_value: BoolArray, n_k
     is_list = min(has_value.shape) > 3 and np.count_nonzero(has_value) <= has_value.shape[1]
     if is_list or (is_sparse and not is_sure):
         way = "" if is_list or not keys else f"; {suggest('id_col', *keys)} reads them as they are"
-        raise ValueError(
-            "This is a list, not a table of series: each would have a date or a few. If the rows "
-            f'are transactions, aggregate="sum" adds them up by date{way}.'
-        )
+        hint = f'If they are transactions, aggregate="sum" adds them up by date{way}'
+        raise ValueError(f"The rows are a list, and would give series of a date or a few. {hint}.")
 
 
 def _without_repeats(body: DatedBody, series: np.ndarray, names: list[str]) -> slice | BoolArray:
