@@ -14,6 +14,7 @@ from sk_season.stats.basic.autocorrelation import centre
 
 # θ = sin(angle) spreads the search towards ±1, where the likelihood changes fastest.
 _COARSE_ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 13)
+# Each halves the coarse grid's step of π/12, down to about 0.002.
 _HALVINGS = 7
 # At θ = -1 the covariate is constant, and cannot be told from the means.
 _LARGEST_THETA = 0.99999

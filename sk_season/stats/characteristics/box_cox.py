@@ -7,7 +7,9 @@ from sk_season._typing import FloatArray
 # Numbers that differ by less than this share of their size are the same number, rounded twice.
 ROUNDING = 1e-14
 
+# The largest power tried, as in R's forecast package.
 _HIGHEST = 2.0
+# A coarse grid brackets the optimum, and Newton's method then converges inside the bracket.
 _GRID_STEPS = 7
 _NEWTON_STEPS = 7
 

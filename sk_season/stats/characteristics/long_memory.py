@@ -15,6 +15,7 @@ from sk_season.stats.basic import TINY
 
 # Up to this many values, calls cost more than memory traffic, so all nodes go in one.
 _SMALL = 8192
+# Chebyshev nodes for d between 0 and 1/2.
 _N_NODES = 5
 _NODES = (chebpts1(_N_NODES) + 1) / 4
 # d = (1 - u²) / 2 crowds the grid towards 1/2, where trending series have their optimum.

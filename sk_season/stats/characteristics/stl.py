@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import as_strided
 from sk_season._typing import FloatArray
 from sk_season.stats.basic import moving_mean, repeat_pattern, season_means
 
+# R's default number of inner passes, without robustness weights.
 _PASSES = 2
 
 

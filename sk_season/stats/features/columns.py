@@ -27,7 +27,7 @@ from sk_season.stats.features.whitening import steady, undo_models, whiten
 
 Features = dict[str, FloatArray]
 
-# Nearer cycles say more about the sign of the seasonality.
+# Nearer cycles say more about the sign of the seasonality. Stored forests depend on the weights.
 _LAG_WEIGHTS = np.array([1.0, 0.7, 0.4, 0.15])
 _LAG_WEIGHTS /= np.linalg.norm(_LAG_WEIGHTS)
 

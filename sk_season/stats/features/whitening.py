@@ -15,6 +15,8 @@ from sk_season.stats.basic import (
     undo_moving_averages,
 )
 
+# Stored forests were trained with these models and penalties, so they cannot be tuned again.
+
 # The models to try. A moving-average root of 0 suits a random walk, and 1 noise around a line.
 # The last two also have a curved trend.
 _ROOTS = np.array([0.0, 0.6, 0.85, 1.0, 0.0, 1.0])

@@ -8,10 +8,13 @@ from scipy.special import fdtrc
 
 from sk_season._typing import FloatArray
 
+# The trapezoid rule along a hyperbola through the saddle point, which leans by `_LEAN`.
 _STEP = 0.14
 _NODES = _STEP * np.arange(100)
 _LEAN = 0.3
+# They fix the saddle point's log odds to 3e-5; the path need only pass near it.
 _BISECTIONS = 20
+# A term this small beside the sum ends it.
 _NEGLIGIBLE = 1e-13
 
 

@@ -13,8 +13,10 @@ from scipy.special import ndtri, softmax
 
 from sk_season._typing import FloatArray, IntArray
 
+# Limits of the fit: its steps, and the size of step at which a row has converged.
 _ITERATIONS = 40
 _TOLERANCE = 1e-5
+# Quasi-random points around the fit, spread wider than its standard errors by `_WIDENING`.
 _POINTS_PER_PARAMETER = 48
 _WIDENING = 1.6
 

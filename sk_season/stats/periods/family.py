@@ -11,6 +11,8 @@ from sk_season.stats.periods.lines import Lines, harmonic_power
 from sk_season.stats.periods.patterns import f_evidence
 from sk_season.stats.periods.shares import LIKELY
 
+# Empirical choices, which examples/benchmarks/period_accuracy.py measures together.
+
 # A season inside a longer one is at least this long, and fits in at least this often.
 _NESTED = 4
 # Harmonics stand out from others when they have this many times their power.

@@ -16,6 +16,8 @@ from sk_season.stats.basic import (
     undo_moving_averages,
 )
 
+# Empirical choices, which examples/benchmarks/period_accuracy.py measures together.
+
 # Moving-average coefficients, from a random walk (0) to noise around a steady trend.
 _THETAS = np.array([0.0, 0.5, 0.8, 0.95, 0.99])
 # What coefficients must add to twice the log likelihood. From the third on, lags can mimic a
@@ -26,7 +28,9 @@ _THETA_COST = 2.0
 LONG = 400
 # Undoing this θ gives the levels, but for their slowest swings.
 NEARLY_LEVELS = 0.95
+# Robust standard deviations past which a change is an outlier.
 _CLIP = 3.5
+# The ratio of a row's largest local spread to its smallest, past which it is evened out.
 _UNSTEADY = 1.8
 
 

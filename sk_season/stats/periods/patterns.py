@@ -10,9 +10,12 @@ from scipy.special import betainc, betaln
 from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.basic import TINY, repeat_pattern, season_counts, season_sums
 
+# Empirical choices, which examples/benchmarks/period_accuracy.py measures together.
+
 # A pattern is a sine, the first three or nine harmonics, or free. Each gets a share of the level.
 HARMONICS = (1, 3, 9)
 SHAPE_COSTS = -np.log([0.07, 0.13, 0.15, 0.65])
+# Steps for which a business cycle is taken to keep its phase, at the least.
 _CYCLE_MEMORY = 25
 
 

@@ -7,6 +7,8 @@ from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.basic import TINY
 from sk_season.stats.periods.noise import NEARLY_LEVELS
 
+# Empirical choices, which examples/benchmarks/period_accuracy.py measures together.
+
 MAX_HARMONICS = 27
 # Points of the periodogram for each Fourier frequency.
 _FINENESS = 4

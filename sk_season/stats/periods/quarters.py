@@ -14,8 +14,12 @@ from sk_season.stats.basic import (
 from sk_season.stats.periods.noise import fit_noise
 from sk_season.stats.periods.patterns import f_evidence
 
+# Empirical choices, which examples/benchmarks/period_accuracy.py measures together.
+
 QUARTERS = 4
+# A drifting pattern shows most in the nearest of three years.
 _LAG_WEIGHTS = np.array([1.0, 0.7, 0.5])
+# The weight of that evidence beside the evidence for a fixed pattern.
 _DRIFTING_SHARE = 0.3
 
 

@@ -17,6 +17,7 @@ from sk_season.stats.periods.patterns import (
     shape_sizes,
 )
 
+# Periods that get an exact fit after the rough ranking.
 _SHORTLIST = 5
 # Once noise alone leaves less than this share of a row, a pattern in the rest means nothing.
 NEGLIGIBLE = 1e-5

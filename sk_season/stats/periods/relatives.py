@@ -14,7 +14,8 @@ from sk_season.stats.periods.noise import NEARLY_LEVELS, tame
 from sk_season.stats.periods.ranking import by_period
 from sk_season.stats.periods.sinusoids import Sinusoids
 
-# Set on the fractional cycles of examples/benchmarks/period_accuracy.py.
+# Set by trial on simulated sines, sawtooths, square waves and calendar patterns.
+
 # Evidence that the first harmonics of a multiple are there.
 _CLEAR = 5.0
 # Fourier frequencies within which a weaker line is a stronger one's leftover.

@@ -13,6 +13,7 @@ from sk_season.stats.periods.sinusoids import Sinusoids
 
 # The constants here were set by trial on examples/benchmarks/period_accuracy.py, to win the
 # fractional cycles without losing whole periods.
+
 # Cycles by which a wave may slip from a whole period over a row and still belong to it. Seasons of
 # the calendar drift, and so are allowed more.
 SLIP, _CALENDAR_SLIP = 0.25, 1.5

@@ -9,11 +9,15 @@ import numpy as np
 
 from sk_season._typing import FloatArray
 
+# Empirical choices, which examples/benchmarks/period_accuracy.py measures together.
+
 # Shares of the level: calendar periods first, and the rest spread over all, short ones foremost.
 _CALENDAR_SHARES = {4: 0.45, 12: 0.28, 7: 0.035, 24: 0.02, 52: 0.015, 365: 0.015, 5: 0.005}
 _CALENDAR_SHARES |= dict.fromkeys((48, 96, 144, 168, 288, 336, 672, 1440, 8760), 0.005)
 _OTHER_SHARE = 0.11
+# What goes to the periods that the dates or the caller suggest.
 _SUGGESTED_SHARE = 0.8
+# A period past the limit gets this part of its share.
 _BEYOND_LIMIT = 0.05
 # Short series, whose tests are least exact, inherit only some of the longer periods' shares.
 _LEAST_TOTAL = 0.8

@@ -19,6 +19,8 @@ from sk_season.stats.periods.patterns import (
 from sk_season.stats.periods.quarters import QUARTERS, quarterly_evidence
 from sk_season.stats.periods.ranking import by_period, find_leader
 
+# Empirical choices, which examples/benchmarks/period_accuracy.py measures together.
+
 # Extra evidence asked of a sharp line alone, and of a further season.
 _LINE_MARGIN = 4.0
 FURTHER_MARGIN = 3.0

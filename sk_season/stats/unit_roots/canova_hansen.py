@@ -13,9 +13,11 @@ import numpy as np
 from sk_season._typing import FloatArray
 from sk_season.stats.basic import TINY, floored_ratio, remove_season_means
 
+# Just above rounding error, so that a singular covariance can still be factored.
 _RIDGE = 1e-14
 # Up to this period, one Newey-West lag more or less visibly moves the null distribution.
 _LONGEST_SENSITIVE_PERIOD = 100
+# Longer series share the null of this length, or of fifty cycles, to bound the time.
 _LONGEST_SIMULATION = 10_000
 
 

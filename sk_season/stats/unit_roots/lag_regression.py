@@ -6,6 +6,7 @@ import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
 
+# Just above rounding error, so that collinear columns still have a Cholesky factor.
 _RIDGE = 1e-14
 
 

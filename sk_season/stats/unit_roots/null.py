@@ -14,12 +14,16 @@ from scipy.special import ndtr, ndtri
 
 from sk_season._typing import FloatArray
 
+# Any seed would do, but another would change the p-values.
 _SEED = 1984
+# Between these limits, the draws fill a budget of cells, which bounds the first call's time.
 _FEWEST_DRAWS, _MOST_DRAWS = 250, 5000
 _CELLS_PER_SIMULATION = 8_000_000
+# Bounds the memory.
 _CELLS_PER_CHUNK = 200_000
 # Quantiles are kept at these normal scores; further out, the last slope is continued.
 _SCORES = np.linspace(-2.75, 2.75, 23)
+# A normal score whose tail is below the smallest float.
 _FAR = 40.0
 
 

@@ -26,6 +26,7 @@ from sk_season.stats.unit_roots.lag_regression import (
     whiten,
 )
 
+# Residual degrees of freedom that the shortest series must leave.
 _FEWEST_DEGREES = 2
 # A search may spend a third of the residual degrees of freedom, and a lag costs two.
 _DEGREES_PER_SEARCHED_LAG = 6
