@@ -22,9 +22,9 @@ def noise(*shape):
     return np.random.default_rng(shape).normal(size=shape)
 
 
-@pytest.mark.parametrize("length", [1, 2, 13, 256, 257])
+@pytest.mark.parametrize("length", [1, 2, 16, 256, 257])
 def test_ranks_are_scipys_even_for_values_that_differ_in_their_last_bits(length):
-    plain = noise(4, length)
+    plain = noise(70, length)
     last_bits = 1 + np.rint(20 * plain) * np.finfo(float).eps
     tables = [plain, plain.round(1), last_bits, -last_bits, 5e-324 * np.rint(9 * plain)]
     for values in [
@@ -38,15 +38,17 @@ def test_ranks_are_scipys_even_for_values_that_differ_in_their_last_bits(length)
 
 
 def test_infinities_take_the_outer_ranks():
-    assert centred_ranks(np.array([[3, np.inf, -np.inf, 0, 1]])).tolist() == [[1, 2, -2, -1, 0]]
+    values = noise(1, 21)
+    values[0, 4:6] = np.inf, -np.inf
+    np.testing.assert_array_equal(centred_ranks(values), rankdata(values, axis=1) - 11)
 
 
 def test_each_row_has_its_own_tolerance_for_ties():
-    scores = normal_scores(np.array([[0, 1, 1.001, 2]] * 2), np.array([[1e-4], [1e-2]]))
+    scores = normal_scores(np.array([[0, 1, 1.001, *range(2, 20)]] * 2), np.array([[1e-4], [1e-2]]))
     assert (scores[:, 1] == scores[:, 2]).tolist() == [False, True]
 
 
-@pytest.mark.parametrize("n_series", [1, 4, 5])
+@pytest.mark.parametrize("n_series", [1, 200, 201])
 def test_moving_means_are_those_of_pandas(n_series):
     values = noise(n_series, 40)
     table = pd.DataFrame(values.T)

@@ -53,10 +53,10 @@ SHOCKS, TIME = noise(200, 240), np.linspace(0, 1, 240)
     "levels",
     [SHOCKS, SHOCKS.cumsum(axis=1), SHOCKS.cumsum(axis=1).cumsum(axis=1), SHOCKS + 300 * TIME**3],
 )
-@pytest.mark.parametrize("seasonal", [False, True])
-def test_whitening_recovers_the_shocks(levels, seasonal):
+@pytest.mark.parametrize("model", [0, 1])
+def test_whitening_recovers_the_shocks(levels, model):
     undone = whitening.undo_models(centre(np.diff(levels)), 12)
-    innovations = whitening.whiten(undone, 12, seasonal=seasonal)
+    innovations = whitening.whiten(undone, 12)[model]
     # Differences, since a fitted trend takes the slowest part of the shocks with it.
     agreement = np.corrcoef(np.diff(innovations), np.diff(SHOCKS[:, 1:])).diagonal(len(SHOCKS))
     assert np.median(agreement) > 0.98

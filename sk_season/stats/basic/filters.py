@@ -9,6 +9,8 @@ from sk_season.stats.basic.autocorrelation import row_means
 
 # From so many recursions on, stepping all at once through time was measured to beat ``lfilter``.
 _MANY_RECURSIONS = 200
+# Below about this size, the extra calls of a faster cumulative sum cost more than they save.
+_MANY_VALUES = 4096
 
 
 def _running_totals(values: FloatArray) -> FloatArray:
@@ -16,12 +18,12 @@ def _running_totals(values: FloatArray) -> FloatArray:
     n_series, length = values.shape
     totals = np.empty((n_series, length + 1))
     totals[:, 0] = 0
-    half = n_series // 2
-    # Each sum waits for the one before, so two rows as one complex row take no longer than one.
-    pairs = np.empty((half, length), dtype=np.complex128)
-    pairs.real, pairs.imag = values[:half], values[half : 2 * half]
-    pairs.cumsum(axis=1, out=pairs)
-    totals[:half, 1:], totals[half : 2 * half, 1:] = pairs.real, pairs.imag
+    if half := n_series // 2 * (values.size > _MANY_VALUES):
+        # Each sum waits for the one before, so two rows as one complex row take as long as one.
+        pairs = np.empty((half, length), dtype=np.complex128)
+        pairs.real, pairs.imag = values[:half], values[half : 2 * half]
+        pairs.cumsum(axis=1, out=pairs)
+        totals[:half, 1:], totals[half : 2 * half, 1:] = pairs.real, pairs.imag
     values[2 * half :].cumsum(axis=1, out=totals[2 * half :, 1:])
     return totals
 

@@ -8,6 +8,11 @@ from scipy.special import chdtrc, ndtri
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.basic.anova import between_seasons, floored_ratio
 
+# One row in so many is tried for ties first.
+_SAMPLED = 64
+# In rows as short as a year of months, tagging was measured to gain nothing.
+_SHORT = 16
+
 
 def _ranked(values: FloatArray, tolerance: FloatArray | float, table: FloatArray) -> FloatArray:
     """Each value's entry in ``table``, which is indexed by twice its 0-based rank in its row.
@@ -15,22 +20,42 @@ def _ranked(values: FloatArray, tolerance: FloatArray | float, table: FloatArray
     Neighbours within ``tolerance`` share their average rank, so twice that is an integer too.
     """
     length = values.shape[1]
-    order, is_apart = _nearly_sorted(values, tolerance)
+    tolerance = np.full((len(values), 1), tolerance)
+    if length < _SHORT or _is_rounded(values, tolerance):
+        order, is_apart = _flat(values.argsort(axis=1)), np.zeros(len(values), dtype=bool)
+    else:
+        order, is_apart = _nearly_sorted(values, tolerance)
     ranked = np.empty(values.size)
-    ranked[order] = table[::2].copy()
-    if not is_apart.all():
+    if n_apart := np.count_nonzero(is_apart):
+        ranked[order] = table[::2].copy()
+    if n_apart < len(values):
         rows = np.flatnonzero(~is_apart)
-        ordered = values.take(order := order[rows])
-        if len(unsorted := np.flatnonzero((ordered[:, 1:] < ordered[:, :-1]).any(axis=1))):
+        if n_apart:
+            order, tolerance = order[rows], tolerance[rows]
+        ordered = values.take(order)
+        gaps = ordered[:, 1:] - ordered[:, :-1]
+        if (gaps < 0).any():
+            unsorted = np.flatnonzero((gaps < 0).any(axis=1))
             order[unsorted] = values[rows[unsorted]].argsort(axis=1) + length * rows[unsorted, None]
-            ordered[unsorted] = values.take(order[unsorted])
+            gaps[unsorted] = np.diff(values.take(order[unsorted]))
         opens_group = np.ones(ordered.shape, dtype=bool)
-        least = np.broadcast_to(tolerance, (len(values), 1))[rows]
-        np.greater(ordered[:, 1:] - ordered[:, :-1], least, out=opens_group[:, 1:])
-        firsts = np.flatnonzero(opens_group)
-        sizes = np.diff(firsts, append=ordered.size)
-        ranked[order.ravel()] = table.take(2 * (firsts % length) + sizes - 1).repeat(sizes)
+        np.greater(gaps, tolerance, out=opens_group[:, 1:])
+        ranked[order] = table[::2] if opens_group.all() else _shared(opens_group, table)
     return ranked.reshape(values.shape)
+
+
+def _shared(opens_group: BoolArray, table: FloatArray) -> FloatArray:
+    """For sorted rows, the entry in ``table`` at each group's average rank."""
+    firsts = np.flatnonzero(opens_group)
+    sizes = np.diff(firsts, append=opens_group.size)
+    entries = table.take(2 * (firsts % opens_group.shape[1]) + sizes - 1)
+    return entries.repeat(sizes).reshape(opens_group.shape)
+
+
+def _is_rounded(values: FloatArray, tolerance: FloatArray) -> bool:
+    """Whether a sample of many rows all have ties, so that they would only be sorted twice."""
+    sample = slice(None, None, _SAMPLED)
+    return len(values) > _SAMPLED and not _nearly_sorted(values[sample], tolerance[sample])[1].any()
 
 
 def _nearly_sorted(values: FloatArray, tolerance: FloatArray | float) -> tuple[IntArray, BoolArray]:
@@ -51,8 +76,13 @@ def _nearly_sorted(values: FloatArray, tolerance: FloatArray | float) -> tuple[I
         error = 4 * mask * np.spacing(np.maximum(-tagged[:, :1], tagged[:, -1:]))
         is_apart = (tagged[:, 1:] - tagged[:, :-1] > tolerance + error).all(axis=1)
         keys &= mask
-    keys += np.arange(0, values.size, length)[:, None]
-    return keys, is_apart
+    return _flat(keys), is_apart
+
+
+def _flat(columns: IntArray) -> IntArray:
+    """Turn each row's column numbers into flat indices, in place."""
+    columns += np.arange(0, columns.size, columns.shape[1])[:, None]
+    return columns
 
 
 def centred_ranks(values: FloatArray) -> FloatArray:

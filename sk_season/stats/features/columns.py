@@ -65,9 +65,7 @@ def whitened_features(differences: FloatArray, period: int, resolution: float) -
         return BySeason(beyond_rounding(values), period)
 
     plain = seen(differences)
-    undone = undo_models(plain.values, period)
-    filtered = seen(whiten(undone, period, seasonal=True))
-    innovations = seen(whiten(undone, period, seasonal=False))
+    filtered, innovations = map(seen, whiten(undo_models(plain.values, period), period))
     features = {
         **measure(_of_innovations, innovations),
         **measure(_of_filtered, filtered),

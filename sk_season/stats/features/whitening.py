@@ -25,8 +25,8 @@ _CURVED = np.array([False, False, False, False, True, True])
 # are left alone.
 _ROOT_PENALTY = 5.0
 _CURVE_PENALTY = 4.0
-# Values worked on at a time: with their temporaries they fill a cache of 1 MB.
-_CACHED = 2**15
+# Values worked on at a time: the fastest power of two for 360 months, with a cache of 1 MB.
+_CACHED = 2**16
 
 
 @lru_cache(maxsize=16)
@@ -76,36 +76,42 @@ def undo_models(differences: FloatArray, period: int) -> FloatArray:
     return undone
 
 
-def whiten(undone: FloatArray, period: int, *, seasonal: bool) -> FloatArray:
-    """Innovations of the best-fitting model, from what `undo_models` gives.
+def whiten(undone: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
+    """Innovations of two best-fitting models, from what `undo_models` gives.
 
-    With ``seasonal`` the model is fitted beside season means, so that it cannot absorb a pattern;
-    without, it is the best non-seasonal account of the series.
+    The first is fitted beside season means, so that it cannot absorb a pattern. The second is the
+    best non-seasonal account of the series.
     """
     n_series, length = undone.shape[1:]
     # Keeps the fit of a noiseless curve or pattern from chasing rounding errors.
     ridge = 1e-10 * np.vecdot(undone[0], undone[0]) + length * 1e-26
-    free_values = length - period * seasonal
-
-    def fitted(values: FloatArray) -> FloatArray:
-        return remove_season_means(values, period) if seasonal else values
-
-    rows, step = undone.reshape(-1, length), max(_CACHED // length, 1) if seasonal else undone.size
-    pieces = (fitted(rows[first : first + step]) for first in range(0, len(rows), step))
-    products = np.concatenate([lagged_products(piece, [0, 1, 2]) for piece in pieces])
-    left = _left_by_ar2(products.reshape(-1, n_series, 3), length, ridge)
-    deviances = free_values * np.log(left) + _penalties(length, period)[:, None]
-    chosen = undone[deviances.argmin(axis=0), np.arange(n_series)]
+    rows = undone.reshape(-1, length)
+    products = np.empty((2, len(rows), 3))
+    for piece in _pieces(*rows.shape):
+        products[0, piece] = lagged_products(remove_season_means(rows[piece], period), [0, 1, 2])
+        products[1, piece] = lagged_products(rows[piece], [0, 1, 2])
+    left = _left_by_ar2(products.reshape(2, -1, n_series, 3), length, ridge)
+    free_values = np.array([length - period, length])[:, None, None]
+    best = (free_values * np.log(left) + _penalties(length, period)[:, None]).argmin(axis=1)
 
     # Lags stop short of the period, where they would model the season itself.
     order = min(max(min(period // 2, length // 12), 2 + (length > 100)), period - 1, 8)
-    errors, reflections = _burg(fitted(chosen), order, ridge)
-    return _lattice(chosen, reflections) if seasonal else errors
+    errors, series = np.empty((2, n_series, length)), np.arange(n_series)
+    for piece in _pieces(n_series, 2 * length):
+        chosen = undone[best[[0, 1, 0], piece], series[piece]]
+        chosen[0] = remove_season_means(chosen[0], period)
+        errors[1, piece], errors[0, piece] = _burg(chosen, order, ridge[piece])
+    return errors[0], errors[1]
+
+
+def _pieces(n_rows: int, length: int) -> list[slice]:
+    n_pieces = min(-(-n_rows * length // _CACHED), n_rows)
+    return [slice(n_rows * at // n_pieces, n_rows * (at + 1) // n_pieces) for at in range(n_pieces)]
 
 
 def _left_by_ar2(products: FloatArray, length: int, ridge: FloatArray) -> FloatArray:
     """What an AR(2) leaves of the products at lags 0 to 2, with its cost in the AIC."""
-    total, first, second = products.transpose(2, 0, 1)
+    total, first, second = products.transpose(3, 0, 1, 2)
     total = total + ridge
     first, second = first / total, second / total
     partial = (second - first**2) / (1 - first**2)
@@ -113,49 +119,33 @@ def _left_by_ar2(products: FloatArray, length: int, ridge: FloatArray) -> FloatA
     return total * np.minimum((1 - first**2) * worth, 1) * np.minimum((1 - partial**2) * worth, 1)
 
 
-class _Lattice:
-    """The forward and backward errors of an autoregression, raised one order at a time.
+def _burg(values: FloatArray, order: int, ridge: FloatArray) -> FloatArray:
+    """Fit autoregressions to ``values[0]`` and ``values[1]`` by Burg's method.
 
-    No value is lost: the first ones get the lower orders' errors, scaled to the final variance.
+    Returns ``values[1]`` filtered by its own, and ``values[2]`` by the first. No value is lost: the
+    first ones get the lower orders' errors, scaled to the final variance.
     """
-
-    def __init__(self, values: FloatArray) -> None:
-        self.forward, self.backward, self.order = np.ascontiguousarray(values), values.copy(), 0
-
-    def advance(self, reflection: FloatArray, *, is_last: bool) -> None:
-        self.order = lag = self.order + 1
-        # Whole arrays, shifted as one long row, are faster than slices of them. The zeros keep a
-        # row from reaching into the next; the backward errors that it does reach are spent.
-        shifted = reflection[:, None] * self.backward
-        shifted[:, -lag:] = 0
-        if not is_last:
-            self.backward.ravel()[:-lag] -= (reflection[:, None] * self.forward).ravel()[lag:]
-            self.backward[:, -lag:] = 0
-        self.forward.ravel()[lag:] -= shifted.ravel()[:-lag]
-        self.forward[:, :lag] *= np.sqrt(1 - reflection**2)[:, None]
-
-
-def _burg(values: FloatArray, order: int, ridge: FloatArray) -> tuple[FloatArray, list[FloatArray]]:
-    """Burg's autoregression: its errors, which overwrite ``values``, and its reflections."""
-    length, lattice, reflections = values.shape[1], _Lattice(values), []
+    length = values.shape[2]
+    forward, backward = np.ascontiguousarray(values), values.copy()
+    shifted = np.empty_like(forward)
     for lag in range(1, order + 1):
-        ahead, behind = lattice.forward[:, lag:], lattice.backward[:, : length - lag]
+        ahead, behind = forward[:2, :, lag:], backward[:2, :, : length - lag]
         energy = np.vecdot(ahead, ahead) + np.vecdot(behind, behind) + ridge
         reflection = 2 * np.vecdot(ahead, behind) / energy
         # A coefficient that is within its standard error is mostly noise, and is shrunk.
         evidence = (length * reflection**2) ** 2
         reflection *= evidence / (evidence + 2 * lag * (1 - reflection**2) ** 2)
-        lattice.advance(reflection, is_last=lag == order)
-        reflections.append(reflection)
-    return lattice.forward, reflections
+        reflection = reflection.take([0, 1, 0], axis=0)[..., None]
 
-
-def _lattice(values: FloatArray, reflections: list[FloatArray]) -> FloatArray:
-    """The errors of an autoregression that was fitted to other values, in place of these."""
-    lattice = _Lattice(values)
-    for reflection in reflections:
-        lattice.advance(reflection, is_last=reflection is reflections[-1])
-    return lattice.forward
+        # Whole arrays, shifted as one long row, are faster than slices of them. The zeros keep a
+        # row from reaching into the next; the backward errors that it does reach are spent.
+        backward[..., -lag:] = 0
+        np.multiply(reflection, backward, out=shifted)
+        if lag < order:
+            backward.ravel()[:-lag] -= (reflection * forward).ravel()[lag:]
+        forward.ravel()[lag:] -= shifted.ravel()[:-lag]
+        forward[1:, :, :lag] *= np.sqrt(1 - reflection[1:] ** 2)
+    return forward[1:]
 
 
 def steady(values: FloatArray, period: int) -> FloatArray:
