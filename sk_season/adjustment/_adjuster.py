@@ -1,6 +1,5 @@
 """Seasonal adjustment as a scikit-learn transformer."""
 
-from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,16 +10,15 @@ from sklearn.utils.validation import check_is_fitted
 from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_choice, check_level, check_n_jobs
 from sk_season.adjustment._adequacy import FOREST, resolve_test
-from sk_season.adjustment._base import WideTransformer, check_same_periods, warn_about
-from sk_season.adjustment._calendar_left import calendar_notes, warn_of_calendar
+from sk_season.adjustment._base import WideTransformer, check_same_periods
 from sk_season.adjustment._factors import Factors
 from sk_season.adjustment._fitted import Fitted
 from sk_season.adjustment._fitting import Estimation, Fitting, in_tasks
-from sk_season.adjustment._plan import BY_PLACE, Plan, read_periods, steps_plan
+from sk_season.adjustment._plan import BY_PLACE, read_periods, steps_plan
 from sk_season.adjustment._reporting import (
-    in_words,
-    joined,
+    adjuster_report,
     outlier_table,
+    warn_of_checks,
     warn_of_negatives,
     warn_of_unadjusted,
 )
@@ -228,39 +226,12 @@ class SeasonalAdjuster(WideTransformer):
             settings.may_multiply(wide.values, wide.columns),
             rows.spans(wide.values),
         )
-        columns = in_tasks(work, panel, self.n_jobs, self.progress)
-        plan, factors = Plan(*columns[:4]), Factors(*columns[4:6])
-        unchanged, before, after, adequate, seasonal, remaining, left, notes = columns[6:]
+        plan, factors, checks = work.unpack(in_tasks(work, panel, self.n_jobs, self.progress))
         self._fitted = Fitted(plan, factors, Span.of(wide, rows), panel.lengths)
         self.outliers_ = outlier_table(wide, rows, panel, factors)
-        self.report_ = pd.DataFrame(
-            {
-                "period": plan.periods,
-                "adjusted": factors.present,
-                "method": factors.column("method", ""),
-                "mode": factors.column("mode", ""),
-                "pvalue_raw": before,
-                "pvalue_adjusted": after,
-                "adequate": adequate,
-                "note": joined(
-                    notes, factors.column("note", ""), calendar_notes(left, self.calendar)
-                ),
-                "seasons": np.where(factors.present, in_words(plan.seasons), ""),
-                "remaining": in_words(remaining),
-                "regarima": factors.column("regarima", False),
-                "calendar": factors.column("calendar", ""),
-                "calendar_left": left,
-                "n_outliers": list(map(len, factors.column("outliers", ()))),
-                "m7": factors.column("m7", np.nan),
-                "q": factors.column("q", np.nan),
-            },
-            index=wide.columns,
-        )
+        self.report_ = adjuster_report(wide.columns, plan, factors, checks, self.calendar)
         adjusted = rows.operation(factors).remove(wide.values)
-        warn_of_unadjusted(wide.columns, unchanged)
-        problem = "series are still seasonal after adjustment (see report_)"
-        warn_about(wide.columns[seasonal & (unchanged == "")], len(panel), problem, UserWarning)
-        warn_of_calendar(wide.columns, left, self.calendar, "series")
+        warn_of_checks(wide.columns, checks, self.calendar)
         warn_of_negatives(wide.columns, wide.values, adjusted)
         return wide.like_source(adjusted)
 
@@ -279,32 +250,3 @@ class SeasonalAdjuster(WideTransformer):
 def _by_own_dates(wide: Wide) -> Panel:
     """With the periods of its dates, and not a given one, so that every season can be tested."""
     return replace(wide, period=None).panel()
-
-
-def fitted_from_choices(
-    unfitted: SeasonalAdjuster, choices: Choices, frame: pd.DataFrame, period: int
-) -> SeasonalAdjuster:
-    """The adjuster that a pickled reconciler of version 0.1 held as its parameters and choices."""
-    periods = np.full(frame.shape[1], unfitted.period or period)
-    adjuster = copy(unfitted).set_params(period=int(periods[0]) if periods[0] > 1 else None)
-    adjuster._read(frame, fitting=True)
-    adjuster.report_ = pd.DataFrame({"period": periods}, frame.columns)
-    adjuster._fitted = Fitted.without_factors(steps_plan(*choices, periods))
-    return adjuster
-
-
-def fitted_state(adjuster: SeasonalAdjuster) -> Fitted:
-    """For the rest of this room."""
-    check_is_fitted(adjuster, "report_")
-    return adjuster._fitted
-
-
-def calendar_effects(adjuster: SeasonalAdjuster, dates: Any) -> pd.DataFrame:
-    """The part of ``adjuster.factors(dates)`` that trading days and holidays make."""
-    return fitted_state(adjuster).table(dates, adjuster.report_.index, calendar_only=True)
-
-
-def remove_fitted_factors(adjuster: SeasonalAdjuster, X: Any) -> Any:
-    """Like ``transform``, but never estimating afresh, so that ``factors`` is what was removed."""
-    wide = adjuster._read(X, fitting=False)
-    return wide.like_source(fitted_state(adjuster).operation(wide).remove(wide.values))

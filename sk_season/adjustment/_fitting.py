@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,18 +10,21 @@ from joblib import effective_n_jobs
 from numpy.typing import NDArray
 
 from sk_season._progress import series_bar
-from sk_season._typing import BoolArray, IntArray
+from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.adjustment._adequacy import Finding, find_seasonality, sees_every_season
 from sk_season.adjustment._by_x11 import suits_x11
 from sk_season.adjustment._calendar_left import calendar_left
+from sk_season.adjustment._factors import Factors
 from sk_season.adjustment._plan import BY_PLACE, BY_STEPS, Plan, examine, make_plan, named
-from sk_season.adjustment._removing import remove_seasons
+from sk_season.adjustment._removing import Outcome, remove_seasons
 from sk_season.adjustment._settings import Settings
 from sk_season.panel import MIN_CYCLES, Panel, PanelStream, has_dates, map_panel, with_periods
 
 Columns = tuple[NDArray[Any], ...]
 # Values per task: a few seconds' work, which paces the progress bar. Workers get smaller tasks.
 _TASK_SIZE = 400_000
+# Steps of fewer days than this can show a holiday, and more than one season.
+_WEEKLY = 8
 
 
 def in_tasks(
@@ -53,9 +56,23 @@ class Estimation:
         return outcome.factors.removals, outcome.factors.places, outcome.reasons
 
 
+class Checks(NamedTuple):
+    """What the tests found, for each series."""
+
+    pvalue_raw: FloatArray
+    pvalue_adjusted: FloatArray
+    adequate: BoolArray
+    # Tuples of seasons; empty for a series that is not seasonal.
+    remaining: NDArray[Any]
+    calendar_left: NDArray[Any]
+    # Why a series that may be seasonal is left as it is.
+    unchanged: NDArray[Any]
+    notes: NDArray[Any]
+
+
 @dataclass(frozen=True, eq=False)
 class Fitting:
-    """Gives the columns of `Plan`, those of `Estimation`, and what the tests found."""
+    """Gives a `Plan`, its `Factors` and their `Checks`, as columns that `unpack` sorts out."""
 
     test: Any
     alpha: float
@@ -67,27 +84,56 @@ class Fitting:
     spans: IntArray
 
     def __call__(self, panel: Panel) -> Columns:
-        rows = panel.ids.to_numpy()
         before = examine(self.test, panel, self.alpha, self.periods)
-        plan = self._plan(panel, before, self.multiplicative[rows])
-        factors, adjusted, obstacles = remove_seasons(panel, plan, self.settings, self.spans[rows])
-        methods = factors.column("method", "")
-        plan.methods[methods == "calendar"] = BY_PLACE
-        plan.methods[(methods == "") & ~plan.has_seasons] = ""
+        plan = self._plan(panel, before, self.multiplicative[panel.ids])
+        outcome = remove_seasons(panel, plan, self.settings, self.spans[panel.ids])
+        after = self._after(outcome, before)
+        if not self.periods and (after.seasons & ~before.seasons)[outcome.factors.present].any():
+            outcome, after = self._with_uncovered_seasons(panel, plan, outcome, before, after)
+        factors = outcome.factors
+        plan.methods[factors.column("method", "") == "calendar"] = BY_PLACE
+        plan.methods[~factors.present & ~plan.has_seasons] = ""
+        checks = self._checks(plan, outcome, before, after)
+        return *vars(plan).values(), *vars(factors).values(), *checks
 
-        after = self._after(adjusted, before, methods != "")
-        # A noiseless pattern leaves a constant, which is a success.
-        unchanged = np.where(
-            methods != "", "", np.where(after.reasons != "", after.reasons, obstacles)
+    @staticmethod
+    def unpack(columns: Columns) -> tuple[Plan, Factors, Checks]:
+        return Plan(*columns[:4]), Factors(*columns[4:6]), Checks(*columns[6:])
+
+    def _with_uncovered_seasons(
+        self, panel: Panel, plan: Plan, outcome: Outcome, before: Finding, after: Finding
+    ) -> tuple[Outcome, Finding]:
+        """A large season can hide a small one, which is then added to the plan."""
+        rows = (after.seasons & ~before.seasons).any(axis=1) & outcome.factors.present
+        rows &= panel.step_days < _WEEKLY
+        if not rows.any():
+            return outcome, after
+        plan.seasons[rows], plan.methods[rows] = (
+            named(before.seasons | after.seasons)[rows],
+            BY_PLACE,
         )
+        again = remove_seasons(
+            panel[rows], plan.take(rows), self.settings, self.spans[panel.ids[rows]]
+        )
+        outcome.factors.put(rows, again.factors)
+        outcome.reasons[rows] = again.reasons
+        return outcome, after.put(rows, self._after(again, before.take(rows)))
+
+    def _checks(self, plan: Plan, outcome: Outcome, before: Finding, after: Finding) -> Checks:
+        obstacles = np.where(after.reasons != "", after.reasons, outcome.reasons)
+        # A noiseless pattern leaves a constant, which is a success.
+        is_constant, changed = after.reasons == "constant", outcome.factors.present
         remaining = np.where(after.seasons.any(axis=1), named(after.seasons), plan.seasons)
-        remaining[~after.seasonal] = named(np.zeros((1, 4), dtype=bool))
-        left = calendar_left(adjusted, self.calendar, self.alpha)
-        adequate = after.adequate & (obstacles == "") | (after.reasons == "constant")
-        findings = before.pvalues, after.pvalues, adequate, after.seasonal, remaining, left
-        notes = np.where(unchanged != "", unchanged, before.notes)
-        planned = plan.methods, plan.seasons, plan.periods, plan.multiplicative
-        return *planned, factors.removals, factors.places, unchanged, *findings, notes
+        remaining[~after.seasonal] = named(after.seasons)[~after.seasonal]
+        return Checks(
+            before.pvalues,
+            after.pvalues,
+            is_constant | (~after.seasonal & (obstacles == "")),
+            remaining,
+            calendar_left(outcome.adjusted, self.calendar, self.alpha),
+            np.where(changed, "", obstacles),
+            np.where((obstacles == "") | (changed & is_constant), before.notes, obstacles),
+        )
 
     def _plan(self, panel: Panel, before: Finding, multiplicative: BoolArray) -> Plan:
         every_season = sees_every_season(self.test)
@@ -101,12 +147,12 @@ class Fitting:
             spared = np.flatnonzero((plan.methods == "") & (before.reasons == ""))
             moves = calendar_left(panel[spared], self.calendar, self.alpha) != ""
             plan.methods[spared[is_monthly[spared] & moves]] = BY_STEPS
-            plan.methods[spared[panel.step_days[spared] < 8]] = BY_PLACE
+            plan.methods[spared[panel.step_days[spared] < _WEEKLY]] = BY_PLACE
         return plan
 
-    def _after(self, adjusted: Panel, before: Finding, changed: BoolArray) -> Finding:
+    def _after(self, outcome: Outcome, before: Finding) -> Finding:
         """What is left at the periods asked for and, where there are dates, at any other."""
-        after = before
+        after, adjusted, changed = before, outcome.adjusted, outcome.factors.present
         if changed.any():
             after = after.put(
                 changed, examine(self.test, adjusted[changed], self.alpha, self.periods)

@@ -11,10 +11,9 @@ from sk_season._messages import warn_caller
 from sk_season._typing import BoolArray, FloatArray
 from sk_season._validation import check_choice, check_flag, check_level
 from sk_season.adjustment._accounts import Accounts, Rules
-from sk_season.adjustment._adequacy import gap_notes, resolve_test
+from sk_season.adjustment._adequacy import resolve_test
 from sk_season.adjustment._adjuster import SeasonalAdjuster
-from sk_season.adjustment._base import WideTransformer, check_same_periods, warn_about
-from sk_season.adjustment._calendar_left import calendar_left, calendar_notes, warn_of_calendar
+from sk_season.adjustment._base import WideTransformer, check_same_periods
 from sk_season.adjustment._hierarchy import Hierarchy, read_hierarchy
 from sk_season.adjustment._leaves import (
     RawNodes,
@@ -23,9 +22,7 @@ from sk_season.adjustment._leaves import (
     refill,
     warn_of_totals_among_parts,
 )
-from sk_season.adjustment._moves import Readjustment, Steps
-from sk_season.adjustment._plan import named
-from sk_season.adjustment._reporting import in_words, joined, warn_of_unadjusted
+from sk_season.adjustment._node_report import node_report, warn_of_nodes
 from sk_season.adjustment._search import AdequacySearch, closures
 from sk_season.adjustment._settings import check_calendar_covers
 from sk_season.adjustment._tools import Tools, offer
@@ -237,13 +234,9 @@ class Reconciler(WideTransformer):
         if adjuster is None:
             adjuster = SeasonalAdjuster(pretest=test, alpha=self.alpha, progress=False)
         if hasattr(adjuster, "transform"):
-            ours, own = (
-                {"period": self.period, "calendar": self.calendar},
-                adjuster.get_params(deep=False),
-            )
-            adjuster = offer(
-                adjuster, **{name: ours[name] for name in ours if own.get(name) is None}
-            )
+            own = adjuster.get_params(deep=False)
+            unset = [name for name in ("period", "calendar") if own.get(name) is None]
+            adjuster = offer(adjuster, **{name: getattr(self, name) for name in unset})
         years = Years(*raw.grid.years()) if self.annual_totals else None
         return Tools(raw.grid, years, adjuster, test, self.alpha, self.outside_span == "zero")
 
@@ -253,15 +246,14 @@ class Reconciler(WideTransformer):
         if raw.gaps.any():
             raw = refill(raw, own, tree, self._rules.log)
             own = tools.repeat(self._learnt, raw.values)
-        # A leaf with zeros is adjusted additively, and can drag a positive parent below zero.
+        # A leaf that is adjusted additively can drag a positive parent below zero.
         guarded = (raw.values > 0).all(axis=1) & self._rules.relative
         for node in np.flatnonzero(guarded & ~tree.all_leaves(own.min(axis=1) > 0))[::-1]:
             leaves = tree.leaves_under(node)
             sums = tree.coefficient[leaves] @ own[leaves] / tree.coefficient[node]
             own[leaves] = np.where(tools.whole_years(sums <= 0), raw.values[leaves], own[leaves])
-        return Accounts(
-            self._rules, raw.values, own, tools.years, tools.inside(raw.values) & raw.covered
-        ), own
+        inside = tools.inside(raw.values) & raw.covered
+        return Accounts(self._rules, raw.values, own, tools.years, inside), own
 
     def _close(self, accounts: Accounts, own: FloatArray) -> FloatArray:
         """Every node in its own units. A leaf that was not moved is spared even rounding."""
@@ -294,41 +286,6 @@ class Reconciler(WideTransformer):
                 move.apply(accounts, tools)
         reconciled = self._close(accounts, own)
 
-        self.report_ = report = self._report(raw, own, reconciled, tools)
-        failing, untested = ~report["adequate"].to_numpy(), report["pvalue_reconciled"].isna()
-        warn_of_unadjusted(report.index, np.where(failing & untested, report["note"], ""))
-        problem = "nodes are still seasonal, so not adequate (see report_)"
-        warn_about(report.index[failing & ~untested], len(report), problem, UserWarning)
-        warn_of_calendar(report.index, report["calendar_left"].to_numpy(), self.calendar, "nodes")
+        self.report_ = node_report(tree, self._moves, raw, own, reconciled, tools, self.calendar)
+        warn_of_nodes(self.report_, self.calendar)
         return self._output(wide, raw, reconciled)
-
-    def _report(
-        self, raw: RawNodes, own: FloatArray, reconciled: FloatArray, tools: Tools
-    ) -> pd.DataFrame:
-        tree = self._rules.tree
-        gammas, readjusted = np.zeros((2, len(own)))
-        for move in self._moves:
-            if isinstance(move, Steps):
-                gammas[move.children] = move.gammas
-            elif isinstance(move, Readjustment):
-                readjusted[move.nodes] += move.strengths
-        found = tools.judge(reconciled)
-        left = calendar_left(tools.series(reconciled), self.calendar, self.alpha)
-        notes = gap_notes(raw.gaps.sum(axis=1) * (found.reasons == ""))
-        sizes = np.abs(own).mean(axis=1)
-        names = pd.Index(tree.names, name="node", tupleize_cols=False)
-        parents = [tree.names[parent] if parent >= 0 else None for parent in tree.parent]
-        columns = {
-            "parent": pd.Series(parents, names, dtype=object),
-            "gamma": gammas,
-            "readjusted": readjusted,
-            "pvalue_raw": tools.judge(raw.values).pvalues,
-            "pvalue_adjusted": tools.judge(own).pvalues,
-            "pvalue_reconciled": found.pvalues,
-            "change": np.abs(reconciled - own).mean(axis=1) / np.where(sizes > 0, sizes, 1.0),
-            "adequate": found.adequate,
-            "note": joined(found.notes, notes, calendar_notes(left, self.calendar)),
-            "remaining": in_words(named(found.seasons)),
-            "calendar_left": left,
-        }
-        return pd.DataFrame(columns, index=names)

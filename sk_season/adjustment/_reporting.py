@@ -8,7 +8,10 @@ from numpy.typing import NDArray
 
 from sk_season._typing import FloatArray
 from sk_season.adjustment._base import warn_about
+from sk_season.adjustment._calendar_left import calendar_notes, warn_of_calendar
 from sk_season.adjustment._factors import Factors
+from sk_season.adjustment._fitting import Checks
+from sk_season.adjustment._plan import Plan
 from sk_season.adjustment._timing import Rows
 from sk_season.panel import Panel, Wide
 from sk_season.transformers import UntestableSeriesWarning
@@ -21,6 +24,31 @@ def joined(*notes: NDArray[Any]) -> list[str]:
 def in_words(seasons: NDArray[Any]) -> list[str]:
     """Such as "week, year", or "12" for a cycle that is counted in steps."""
     return [", ".join(map(str, one)) for one in seasons]
+
+
+def adjuster_report(
+    names: pd.Index, plan: Plan, factors: Factors, checks: Checks, calendar: Any
+) -> pd.DataFrame:
+    notes = checks.notes, factors.column("note", ""), calendar_notes(checks.calendar_left, calendar)
+    columns = {
+        "period": plan.periods,
+        "adjusted": factors.present,
+        "method": factors.column("method", ""),
+        "mode": factors.column("mode", ""),
+        "pvalue_raw": checks.pvalue_raw,
+        "pvalue_adjusted": checks.pvalue_adjusted,
+        "adequate": checks.adequate,
+        "note": joined(*notes),
+        "seasons": np.where(factors.present, in_words(plan.seasons), ""),
+        "remaining": in_words(checks.remaining),
+        "regarima": factors.column("regarima", False),
+        "calendar": factors.column("calendar", ""),
+        "calendar_left": checks.calendar_left,
+        "n_outliers": list(map(len, factors.column("outliers", ()))),
+        "m7": factors.column("m7", np.nan),
+        "q": factors.column("q", np.nan),
+    }
+    return pd.DataFrame(columns, index=names)
 
 
 def outlier_table(wide: Wide, rows: Rows, panel: Panel, factors: Factors) -> pd.DataFrame:
@@ -50,6 +78,13 @@ def warn_of_unadjusted(names: pd.Index, reasons: NDArray[Any]) -> None:
     why = "; ".join(dict.fromkeys(reasons[reasons != ""]))
     problem = f"series could not be tested or adjusted and are unchanged ({why})"
     warn_about(names[reasons != ""], len(names), problem, UntestableSeriesWarning)
+
+
+def warn_of_checks(names: pd.Index, checks: Checks, calendar: Any) -> None:
+    warn_of_unadjusted(names, checks.unchanged)
+    problem = "series are still seasonal after adjustment (see report_)"
+    warn_about(names[~checks.adequate & (checks.unchanged == "")], len(names), problem, UserWarning)
+    warn_of_calendar(names, checks.calendar_left, calendar, "series")
 
 
 def warn_of_negatives(names: pd.Index, raw: FloatArray, adjusted: FloatArray) -> None:

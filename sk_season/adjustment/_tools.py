@@ -11,8 +11,9 @@ from sklearn import config_context
 from sklearn.base import clone
 
 from sk_season._typing import BoolArray, FloatArray
+from sk_season.adjustment._access import fitted_from_choices
 from sk_season.adjustment._adequacy import Finding, find_seasonality
-from sk_season.adjustment._adjuster import Choices, fitted_from_choices
+from sk_season.adjustment._adjuster import Choices
 from sk_season.adjustment._years import Years
 from sk_season.panel import MIN_CYCLES, Grid, Panel
 

@@ -202,3 +202,13 @@ def test_a_shop_that_closes_on_sundays_and_in_a_lockdown():
     adjusted = SeasonalAdjuster().fit_transform(pd.Series(counts, DAYS, dtype=float))
     assert adjusted.min() == adjusted["2020-04":"2020-05-20"].max() == 0
     assert_allclose(adjusted.groupby(DAYS.day_of_week).mean(), level.mean(), rtol=0.04)
+
+
+def test_a_small_season_that_a_large_one_hides_is_removed_too():
+    def december(dates):
+        return 200.0 * ((dates.month == 12) & (dates.day > 20))
+
+    noise = np.random.default_rng(2).normal(size=len(DAYS))
+    raw = pd.Series(100 + december(DAYS) + 0.035 * friday(DAYS) + noise, DAYS)
+    report = SeasonalAdjuster().fit(raw).report_
+    assert report.loc[0, ["seasons", "adequate"]].tolist() == ["week, year", True]
