@@ -26,7 +26,8 @@ def season_length(
     """Choose a season length for each series: that of its strongest season, or 1.
 
     It counts the series' own steps, with gaps and without regular closures: a week of business
-    days is 5, and a day of ten opening hours is 10. These are the answers of
+    days is 5, and a day of ten opening hours is 10. A month, which counted steps soon lose, and
+    a season with under three cycles yield to any other. These are the answers of
     `sk_season.sktime.SeasonalityDetector`, in one batch.
 
     Parameters

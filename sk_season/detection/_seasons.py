@@ -129,14 +129,18 @@ class _Choice:
         tested = findings.asked[:, :CYCLE] & (findings.answers.reasons[:, :CYCLE] == "")
         is_thin = panel.lengths[:, None] < MIN_CYCLES * findings.periods
         for row, searched in enumerate(result.periods):
-            # A forecaster can make little of a season that it has seen only twice.
+            # A forecaster can make little of a season seen only twice, or of uneven months.
             ranks = {
-                season: (is_thin[row, season], -_swing(profiles[row, season]))
+                season: (is_thin[row, season], season == MONTH, -_swing(profiles[row, season]))
                 for season in np.flatnonzero(judged.found[row]).tolist()
             }
             found = sorted(ranks, key=ranks.__getitem__)
             periods = findings.periods[row, :CYCLE].copy()
-            explained = [*periods[tested[row]], *_multiples(findings.lengths[row], found)]
+            # Where the calendar finds nothing, the search's stricter test stands by itself.
+            explained = [
+                *periods[tested[row] & bool(found)],
+                *_multiples(findings.lengths[row], found),
+            ]
             others = [one for one in searched if np.all(abs(one / np.array(explained) - 1) > _NEAR)]
             if periods[DAY] and periods[DAY] == periods[WEEK]:
                 # Days of unequal length also line up, in part, at shorter periods.
@@ -159,7 +163,9 @@ class _Choice:
 
 
 def _swing(profile: Profile | None) -> float:
-    return 0.0 if profile is None else float(np.nanmean(abs(profile.effects)))
+    """The root mean square effect, summed so that no units overflow."""
+    effects = np.zeros(1) if profile is None else profile.effects[~np.isnan(profile.effects)]
+    return float(np.hypot.reduce(effects) / np.sqrt(len(effects)))
 
 
 def _multiples(lengths: FloatArray, found: Sequence[int]) -> list[float]:
