@@ -59,12 +59,13 @@ def test_effects_are_as_exact_as_the_shocks_allow(order):
     assert abs(fit_effects(values, values - trend(values, 91), design) - effects).max() < 0.4
 
 
-def test_a_spike_must_recur():
+def test_a_spike_must_recur_and_keep_its_direction():
     rng = np.random.default_rng(0)
     values, places = rng.standard_t(2, (300, 500)) / 1000, np.arange(500) % 100
     assert np.mean(spike_pvalue(values, places) < 0.1) < 0.12
     values[0, 40], values[1, 40::100], values[2, 40::100] = 1, 1, -1
-    assert (spike_pvalue(values[:3], places) < 1e-3).tolist() == [False, True, True]
+    values[3, 40::100] = [1, 1, -1, 1, 1]
+    assert (spike_pvalue(values[:4], places) < 1e-2).tolist() == [False, True, True, False]
 
 
 def test_the_bayes_factor_is_a_ratio_of_normal_densities_integrated_over_the_scale():

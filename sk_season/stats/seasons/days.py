@@ -10,10 +10,12 @@ from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.basic import TINY, centre
 from sk_season.stats.seasons.binning import bin_means, bridged, known_mean
 
-# Changes at midnight are jumps if they vary this much more than those before. Two weeks of noise
-# reach it by chance one time in three, and then lose little.
+# Changes at midnight are jumps if they vary this much more than those before. Noise that reaches
+# it by chance loses little.
 _JUMP = 1.15
 _FEWEST_DAYS = 14
+# The noise that breaks ties, over the usual change. At 0.3, sparse counts raised 14% false alarms.
+_TIE_BREAK = 1.0
 _ROUNDING = 1e-12
 
 
@@ -72,25 +74,36 @@ def without_midnight_jumps(
         drift += np.minimum(weights, 1) * ((before + after).mean(axis=1, keepdims=True) / 2 - drift)
         return steps - drift - weights * centre(before)
 
+    # The three changes before each midnight, the one across it, and the one after.
     around = np.concatenate([changes[:, :-1, -3:], changes[:, 1:, :2]], axis=2)
     jumps = beyond_slope(-2)
-    usual = (beyond_slope(-3) if n_slots > 2 else changes[:, :, 1]).std(axis=1)
-    rows = jumps.std(axis=1) > _JUMP * usual + _ROUNDING
-    jumps, usual = jumps[rows], usual[rows, None]
+    others = beyond_slope(-3) if n_slots > 2 else changes[:, :, 1]
+    usual, inner = _size(centre(others)), changes[:, 1:]
+    rows = (_size(centre(jumps)) > _JUMP * usual + _ROUNDING)[:, 0]
+    rows &= _size(inner - inner.mean(axis=1, keepdims=True))[:, 0].argmax(axis=1) == 0
+    jumps, usual = jumps[rows], usual[rows]
     left = unexplained(centre(jumps))
     kept = jumps.mean(axis=1, keepdims=True)
-    if never_closes:
-        left *= np.minimum(usual / (left.std(axis=1, keepdims=True) + TINY), 1)
-        kept *= usual / jumps.std(axis=1, keepdims=True)
     removed = jumps - left - kept
     if never_closes:
+        left *= np.minimum(usual / (_size(left) + TINY), 1)
+        removed = jumps - left - kept * usual / _size(centre(jumps))
         # In a smooth series the neighbours tell the change better than any mean.
         earlier, before, steps, after = np.moveaxis(around[rows, :, -4:], 2, 0)
         smooth = (before - earlier).var(axis=1) < before.var(axis=1)
         removed[smooth] = (steps - (before + after) / 2)[smooth]
     cells = cells.copy()
     cells[rows, 1:] -= removed.cumsum(axis=1)[..., None]
+    # Among counts that are mostly equal, the errors of these estimates would be all that moves.
+    ties = np.mean(abs(changes[rows]) < _ROUNDING, axis=(1, 2))[:, None, None]
+    noise = np.random.default_rng(0).standard_normal(cells.shape[1:])
+    cells[rows] += _TIE_BREAK * ties * usual[..., None] * noise
     return cells
+
+
+def _size(centred: FloatArray) -> FloatArray:
+    """A mean deviation, which a few outliers inflate less than they do a standard one."""
+    return abs(centred).mean(axis=1, keepdims=True)
 
 
 def paced(values: FloatArray, times: FloatArray, period: int) -> FloatArray:

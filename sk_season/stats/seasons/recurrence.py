@@ -1,7 +1,7 @@
 """Whether the same thing happens at the same place, cycle after cycle."""
 
 import numpy as np
-from scipy.special import fdtrc, gammaincc
+from scipy.special import fdtrc, gammaincc, stdtr
 
 from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.basic import TINY
@@ -10,6 +10,9 @@ from sk_season.stats.seasons.binning import bin_sums, bridged, known_mean, trend
 
 # A spike is measured from the mean of this many steps around it.
 _SURROUNDINGS = 7
+# A holiday may be extreme in either direction, so a spike must also keep to one. This allows for
+# about as many such places as a year has holidays.
+_WILD_PLACES = 10
 
 
 def spike_pvalue(values: FloatArray, places: IntArray) -> FloatArray:
@@ -24,17 +27,29 @@ def spike_pvalue(values: FloatArray, places: IntArray) -> FloatArray:
     # Gaps rank in the middle, which leaves the extremes in order.
     ranks = centred_ranks(np.where(missing, 0, excess))
     n_known = np.sum(~missing, axis=1, keepdims=True)
+    middle, n_places = (values.shape[1] + 1) / 2, int(places.max()) + 1
+    highs, lows = (
+        np.where(missing, np.nan, -np.log(np.minimum((middle - signed) / n_known, 1)))
+        for signed in (ranks, -ranks)
+    )
     pvalues = []
-    for signed in (ranks, -ranks):
-        shares = np.minimum(((values.shape[1] + 1) / 2 - signed) / n_known, 1)
-        sums, counts = bin_sums(
-            np.where(missing, np.nan, -np.log(shares)), places, places.max() + 1
-        )
+    for scores, opposite in ((highs, lows), (lows, highs)):
+        sums, counts = bin_sums(scores, places, n_places)
         # Only the most extreme place can give the smallest p-value, give or take its count.
-        best = np.arange(len(sums)), ((sums - counts) / np.sqrt(counts + 1)).argmax(axis=1)
-        each = gammaincc(np.maximum(counts[best], 1), sums[best])
-        pvalues.append(2 * np.count_nonzero(counts, axis=1) * each)
+        best = ((sums - counts) / np.sqrt(counts + 1)).argmax(axis=1)
+        total, count = (one[np.arange(len(one)), best] for one in (sums, counts))
+        extreme = 2 * np.count_nonzero(counts, axis=1) * gammaincc(np.maximum(count, 1), total)
+        one_way = _one_way_pvalue(np.where(places == best[:, None], scores - opposite, np.nan))
+        pvalues.append(np.maximum(extreme, _WILD_PLACES * one_way))
     return -np.expm1(-np.minimum(*pvalues))
+
+
+def _one_way_pvalue(scores: FloatArray) -> FloatArray:
+    """Student's test that the known scores of each row are positive on average."""
+    degrees, means = np.sum(~np.isnan(scores), axis=1) - 1, known_mean(scores, axis=1)
+    variances = known_mean((scores - means) ** 2, axis=1)[:, 0]
+    ratios = means[:, 0] * np.sqrt(np.maximum(degrees, 0) / (variances + 1e-12))
+    return np.nan_to_num(stdtr(np.maximum(degrees, 1), -ratios), nan=1)
 
 
 def repeats_pvalue(profiles: FloatArray) -> FloatArray:
