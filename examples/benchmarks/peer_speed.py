@@ -116,7 +116,7 @@ def main():
             25,
         ),
         "M7Test": (ss.M7Test(PERIOD).fit_transform, "X-13", 30),
-        "detect": (lambda X: ss.detect(X, PERIOD, n_jobs=1, progress=False), "X-13", 25),
+        "detect": (lambda X: ss.detect(X, PERIOD, n_jobs=1, progress=False), "X-13", 80),
         "SeriesCharacteristics": (
             ss.SeriesCharacteristics(PERIOD).fit_transform,
             "tsfeatures",

@@ -12,6 +12,8 @@ from sk_season.stats.basic.anova import between_seasons, floored_ratio
 _SAMPLED = 64
 # In rows as short as a year of months, tagging was measured to gain nothing.
 _SHORT = 16
+# A tagged zero would be subnormal, and some processor modes wipe those.
+_NUDGE = 1e-300
 
 
 def _ranked(values: FloatArray, tolerance: FloatArray | float, table: FloatArray) -> FloatArray:
@@ -65,15 +67,16 @@ def _nearly_sorted(values: FloatArray, tolerance: FloatArray | float) -> tuple[I
     """
     n_rows, length = values.shape
     mask = 2 ** (length - 1).bit_length() - 1
-    keys = np.ascontiguousarray(values, dtype=np.float64).view(np.int64) & ~mask
+    tagged = np.add(values, _NUDGE, dtype=np.float64, order="C")
+    keys = tagged.view(np.int64)
+    keys &= ~mask
     keys |= np.arange(length)
-    tagged = keys.view(np.float64)
     tagged.sort(axis=1)
     # Sorting does not keep the bits of NaN, which a tag also makes of infinity.
     if np.isnan(tagged[:, -1]).any():
         keys, is_apart = values.argsort(axis=1), np.zeros(n_rows, dtype=bool)
     else:
-        error = 4 * mask * np.spacing(np.maximum(-tagged[:, :1], tagged[:, -1:]))
+        error = 4 * mask * np.spacing(np.maximum(-tagged[:, :1], tagged[:, -1:])) + 2 * _NUDGE
         is_apart = (tagged[:, 1:] - tagged[:, :-1] > tolerance + error).all(axis=1)
         keys &= mask
     return _flat(keys), is_apart

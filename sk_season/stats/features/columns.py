@@ -23,7 +23,7 @@ from sk_season.stats.features.evidence import (
     spike_score,
     stable_score,
 )
-from sk_season.stats.features.whitening import steady, undo_models, whiten
+from sk_season.stats.features.whitening import even_variance, undo_models, whiten
 
 Features = dict[str, FloatArray]
 
@@ -129,12 +129,12 @@ def _of_differences(differences: BySeason, resolution: float) -> Features:
 def _of_detrended(detrended: BySeason, resolution: float) -> Features:
     """No model is fitted here, so none can take a drifting pattern for autocorrelation."""
     period = detrended.period
-    steadied = BySeason(steady(detrended.values, period), period)
-    scores = _scores(steadied, resolution / (_size(detrended.values) + resolution))
+    evened = BySeason(even_variance(detrended.values, period), period)
+    scores = _scores(evened, resolution / (_size(detrended.values) + resolution))
     lags = lag_scores(scores.values, _seasonal_lags(period)[:2])
     harmonics = harmonic_scores(scores)
     return {
-        "detrended_f": stable_score(steadied),
+        "detrended_f": stable_score(evened),
         "detrended_rank_f": stable_score(scores),
         "detrended_acf_1": lags[:, 0],
         "detrended_acf_2": lags[:, 1],
@@ -151,7 +151,7 @@ def _of_filtered(filtered: BySeason, resolution: float) -> Features:
     return {
         "filtered_f": stable_score(filtered),
         "filtered_rank_f": stable_score(scores),
-        "filtered_steady_f": stable_score(BySeason(steady(filtered.values, period), period)),
+        "filtered_steady_f": stable_score(BySeason(even_variance(filtered.values, period), period)),
         "filtered_spike": spike_score(filtered),
         **_lag_summaries("filtered_acf", lags, filtered.length),
         **{f"filtered_{name}": column for name, column in harmonics._asdict().items()},

@@ -148,7 +148,7 @@ def _burg(values: FloatArray, order: int, ridge: FloatArray) -> FloatArray:
     return forward[1:]
 
 
-def steady(values: FloatArray, period: int) -> FloatArray:
+def even_variance(values: FloatArray, period: int) -> FloatArray:
     """Divide by the local size over whole cycles, so that calm years count like wild ones."""
     sizes = abs(values)
     floor = 1e-3 * row_means(sizes)[:, None] + TINY

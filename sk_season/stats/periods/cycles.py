@@ -6,6 +6,7 @@ import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.basic import TINY, undo_moving_average
+from sk_season.stats.periods.comparison import DRIFT, Comparison, is_settled
 from sk_season.stats.periods.noise import NEARLY_LEVELS, fit_noise
 from sk_season.stats.periods.patterns import (
     f_evidence,
@@ -13,11 +14,9 @@ from sk_season.stats.periods.patterns import (
 )
 from sk_season.stats.periods.peaks import FOLDED, MAX_HARMONICS, PRESENT, Periodogram, best_comb
 from sk_season.stats.periods.ranking import NEGLIGIBLE
-from sk_season.stats.periods.relatives import slip
-from sk_season.stats.periods.rivalry import SLIP, Rivalry, is_settled
 from sk_season.stats.periods.shares import LIKELY
 from sk_season.stats.periods.sinusoids import Sinusoids, refine
-from sk_season.stats.periods.whole import Verdict
+from sk_season.stats.periods.whole import WholePeriods
 
 # Evidence asked of a cycle beyond the cost of its frequency. So much leaves the level to the whole
 # periods: in examples/benchmarks/period_accuracy.py it lets through only exact waves.
@@ -109,10 +108,23 @@ def _evidence(changes: FloatArray, waves: Sinusoids) -> FloatArray:
     return np.maximum(f_evidence(unexplained, sizes, df), lasting) - np.log(length * waves.counts)
 
 
+def _is_due(
+    peaks: FloatArray, periods: IntArray, evidence: FloatArray, found: tuple[int, ...], length: int
+) -> BoolArray:
+    """Whether peaks are to be examined at this step, beside these leading periods."""
+    # A period with so much evidence goes first, and a peak that another whole period can take next.
+    is_due = (evidence < _REAL) | (periods == 0) | (phase_drift(peaks, periods, length) < _BESIDE)
+    is_due |= (phase_drift(peaks, np.rint(1 / peaks), length) > DRIFT) & (peaks < 0.25)
+    for period in found:
+        # A season that drifts leaves peaks beside its harmonics.
+        is_due &= phase_drift(peaks, np.array([period]), length) > min(_BESIDE, length / period / 8)
+    return is_due
+
+
 def find_cycles(
     changes: FloatArray,
     still: FloatArray,
-    whole: Verdict,
+    whole: WholePeriods,
     found: tuple[int, ...],
     costs: FloatArray,
     needed: float,
@@ -127,14 +139,7 @@ def find_cycles(
     levels = undo_moving_average(changes, NEARLY_LEVELS)
     periodogram = Periodogram(levels)
     rows, peaks = periodogram.tallest_peaks()
-    # A period with so much evidence is real. It goes first, and a peak that another whole period
-    # can take comes next.
-    is_open = (whole.evidence[rows] < _REAL) | (periods[rows] == 0)
-    is_open |= slip(peaks, periods[rows], length) < _BESIDE
-    is_open |= (slip(peaks, np.rint(1 / peaks), length) > SLIP) & (peaks < 0.25)
-    for period in found:
-        # A season that drifts leaves peaks beside its harmonics.
-        is_open &= slip(peaks, np.array([period]), length) > min(_BESIDE, length / period / 8)
+    is_open = _is_due(peaks, periods[rows], whole.evidence[rows], found, length)
     if not is_open.any():
         return None
     rows, peaks = rows[is_open], peaks[is_open]
@@ -152,17 +157,13 @@ def find_cycles(
     is_strong = 2 * evidence > whole.evidence[rows]
     levels, left = levels[rows], waves.residuals(levels[rows])
     is_dominant = np.vecdot(left, left) < _LEFT_BY_DOMINANT * np.vecdot(levels, levels)
-    rivalry = Rivalry(
+    comparison = Comparison(
         changes, whitened, waves, errors, periods, is_likely[rows], is_strong, is_dominant
     )
-    (replaces, refines), lengths = rivalry.outcome(), rivalry.lengths()
+    (replaces, refines), lengths = comparison.outcome(), comparison.lengths()
     # Shocks that reverse leave many peaks, of which a cycle explains only some.
     replaces &= is_dominant | ~whole.reverses[rows]
     evidence -= _MARGIN
-    keep = (
-        (replaces | refines)
-        & (evidence > needed)
-        & (lengths > 2)
-        & (2 * np.rint(lengths) <= length)
-    )
+    repeats = (lengths > 2) & (2 * np.rint(lengths) <= length)
+    keep = (replaces | refines) & (evidence > needed) & repeats
     return Cycles(rows[keep], lengths[keep], evidence[keep], waves.counts[keep], replaces[keep])

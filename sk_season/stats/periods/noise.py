@@ -1,4 +1,4 @@
-"""What a series does apart from its seasons: taming its changes, and whitening them."""
+"""What a series does apart from its seasons: standardising its changes, and whitening them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -53,7 +53,7 @@ def from_median(changes: FloatArray) -> FloatArray:
     return changes - ((ordered[:, (length - 1) // 2] + ordered[:, length // 2]) / 2)[:, None]
 
 
-def tame(changes: FloatArray) -> FloatArray:
+def standardise(changes: FloatArray) -> FloatArray:
     """Even out the spread of each row over time, and limit its outliers."""
     changes = from_median(changes)
     reach = max(changes.shape[1] // 10, 10)
@@ -66,16 +66,18 @@ def tame(changes: FloatArray) -> FloatArray:
 
 
 @lru_cache(maxsize=8)
-def _traces(thetas: tuple[float, ...], length: int) -> FloatArray:
+def _transients(thetas: tuple[float, ...], length: int) -> FloatArray:
     """What an unknown first shock leaves behind when 1 - θB is inverted, for each θ."""
     column = np.array(thetas)[:, None]
     return centre(column ** np.arange(length) * (column > 0))
 
 
-def _without_traces(filtered: FloatArray, traces: FloatArray, probes: FloatArray) -> FloatArray:
-    """Remove the traces, whose sizes are measured along ``probes``."""
-    sizes = np.vecdot(filtered, probes) / (np.vecdot(traces, probes) + 1e-12)
-    return filtered - sizes[..., None] * traces
+def _without_transients(
+    filtered: FloatArray, transients: FloatArray, probes: FloatArray
+) -> FloatArray:
+    """Remove the transients, whose sizes are measured along ``probes``."""
+    sizes = np.vecdot(filtered, probes) / (np.vecdot(transients, probes) + 1e-12)
+    return filtered - sizes[..., None] * transients
 
 
 @dataclass(frozen=True)
@@ -95,15 +97,15 @@ class Noise:
     ) -> FloatArray:
         """One-step errors of mean zero; the first values go to the lags.
 
-        ``remove_pattern`` keeps a slow season from being taken for the first shock's trace.
+        ``remove_pattern`` keeps a slow season from being taken for the first shock's transient.
         """
         thetas, kinds = np.unique(self.theta, return_inverse=True)
         filtered = np.empty_like(changes)
         for kind, theta in enumerate(thetas):
             filtered[kinds == kind] = undo_moving_average(changes[kinds == kind], theta)
         if thetas.any():
-            traces = _traces(tuple(thetas), changes.shape[1])[kinds]
-            filtered = _without_traces(filtered, traces, remove_pattern(traces))
+            transients = _transients(tuple(thetas), changes.shape[1])[kinds]
+            filtered = _without_transients(filtered, transients, remove_pattern(transients))
         windows = sliding_window_view(filtered, self.weights.shape[1], axis=1)
         return centre(np.einsum("itk,ik->it", windows, self.weights))
 
@@ -141,8 +143,8 @@ def fit_noise(changes: FloatArray, max_order: int = len(_ORDER_COSTS) - 1) -> No
     thetas = _THETAS if length > LONG else _THETAS[:-1]
     filtered = undo_moving_averages(changes, thetas, np.empty((len(thetas), *changes.shape)))
     filtered = filtered.swapaxes(0, 1)
-    traces = _traces(tuple(thetas), length)
-    products = _lag_products(_without_traces(filtered, traces, traces), order)
+    transients = _transients(tuple(thetas), length)
+    products = _lag_products(_without_transients(filtered, transients, transients), order)
     ridge = 1e-11 * np.trace(products, axis1=2, axis2=3) + 1e-24
     factor = np.linalg.cholesky(products + ridge[..., None, None] * np.eye(order + 1))
     squares = np.cumsum(factor[:, :, -1, ::-1] ** 2, axis=2)[..., ::-1]

@@ -120,7 +120,7 @@ def find_leader(changes: FloatArray, costs: FloatArray) -> Leader:
         noise = noise.replace(is_better, other)
         periods = np.where(is_better, fit.periods, periods)
         sizes = np.where(is_better, fit.n_coefficients, sizes)
-    whitened = noise.whiten(changes, lambda traces: _residuals(traces, periods, sizes))
+    whitened = noise.whiten(changes, lambda transients: _residuals(transients, periods, sizes))
     fit = _best_fit(whitened, costs, periods)
     final = evidence(fit, noise, fit.residual_squares * noise.charge)
     dominant = plain.periods * (plain.residual_squares < total / 2)

@@ -11,10 +11,10 @@ from sk_season.stats.basic import centre, long_rows
 from sk_season.stats.characteristics import ROUNDING
 from sk_season.stats.periods.cycles import find_cycles
 from sk_season.stats.periods.family import absorbed, joined
-from sk_season.stats.periods.ledger import MAX_SEASONS, Ledger
+from sk_season.stats.periods.found import MAX_SEASONS, FoundSeasons
 from sk_season.stats.periods.lines import flatten_blur
 from sk_season.stats.periods.months import Months
-from sk_season.stats.periods.noise import from_median, tame
+from sk_season.stats.periods.noise import from_median, standardise
 from sk_season.stats.periods.ranking import by_period
 from sk_season.stats.periods.shares import LIKELY, companions, period_costs
 from sk_season.stats.periods.whole import FURTHER_MARGIN, next_season
@@ -30,14 +30,14 @@ class Seasons(NamedTuple):
 
 
 def _prepared(residuals: FloatArray, found: tuple[int, ...]) -> tuple[FloatArray, FloatArray]:
-    """Tame changes without the blur of found seasons, and the share that are at a standstill."""
+    """Standardised changes without the blur of found seasons, and the share that are at a standstill."""
     for period in found:
         residuals = flatten_blur(residuals, period)
-    return tame(residuals), np.mean(np.abs(from_median(residuals)) < ROUNDING, axis=1)
+    return standardise(residuals), np.mean(np.abs(from_median(residuals)) < ROUNDING, axis=1)
 
 
 def _step(
-    ledger: Ledger,
+    seasons_found: FoundSeasons,
     rows: IntArray,
     residuals: FloatArray,
     found: tuple[int, ...],
@@ -48,13 +48,13 @@ def _step(
     changes, still = _prepared(residuals, found)
     periods, evidence, _ = whole = next_season(changes, still, found, costs, needed)
     if not found:
-        periods[(ledger.n_cycles(rows) > 0) & (evidence < needed + FURTHER_MARGIN)] = 0
-    # Taming blunts spikes. It is not needed where a period has passed in spite of it.
+        periods[(seasons_found.n_cycles(rows) > 0) & (evidence < needed + FURTHER_MARGIN)] = 0
+    # Clipping blunts spikes. It is not needed where a period has passed in spite of it.
     if (is_odd := (periods > 0) & (costs[periods] > LIKELY)).any():
         changes[is_odd] = centre(residuals[is_odd]) / np.ptp(residuals[is_odd], axis=1)[:, None]
     has_cycle = np.zeros(len(rows), dtype=bool)
     if cycles := find_cycles(changes, still, whole, found, costs, needed):
-        ledger.enter_cycles(rows[cycles.rows], residuals[cycles.rows], cycles)
+        seasons_found.enter_cycles(rows[cycles.rows], residuals[cycles.rows], cycles)
         won, lengths = cycles.rows[cycles.replaces], cycles.lengths[cycles.replaces]
         evidence[won] = np.maximum(
             evidence[won] * (periods[won] > 0), cycles.evidence[cycles.replaces]
@@ -86,27 +86,27 @@ def search_periods(
     # Rounding errors can repeat, and are larger in values that were once single precision.
     is_single = (values.astype(np.float32) == values).all(axis=1)
     rounding = np.where(is_single, np.finfo(np.float32).eps, ROUNDING) + 1e-6 * changes.std(axis=1)
-    ledger, pvalues = Ledger(changes), np.ones(len(values))
+    seasons_found, pvalues = FoundSeasons(changes), np.ones(len(values))
     if months and year:
-        ledger.enter_months(months.patterns / size, year / 12)
+        seasons_found.enter_months(months.patterns / size, year / 12)
         pvalues = np.exp(-months.evidence)
     is_new = np.ones(len(values), dtype=bool)
 
     pending: list[tuple[IntArray, tuple[int, ...]]] = [(np.arange(len(values)), ())]
     while pending:
         rows, found = pending.pop()
-        harmonics = absorbed(ledger.changes[rows], found)
+        harmonics = absorbed(seasons_found.changes[rows], found)
         for part, members in by_period(harmonics):
             pending.append((rows[members], tuple(other for other in found if other != part)))
         rows = rows[harmonics == 0]
-        residuals = ledger.enter_periods(rows, found)
+        residuals = seasons_found.enter_periods(rows, found)
         goes_on = residuals.std(axis=1) > rounding[rows]
-        goes_on &= len(found) + ledger.n_cycles(rows) < MAX_SEASONS
+        goes_on &= len(found) + seasons_found.n_cycles(rows) < MAX_SEASONS
         if not goes_on.any():
             continue
         rows, residuals = rows[goes_on], residuals[goes_on]
         costs = period_costs(longest, limit, [*suggested, *companions(found)])
-        seasons, evidence, has_cycle = _step(ledger, rows, residuals, found, costs, needed)
+        seasons, evidence, has_cycle = _step(seasons_found, rows, residuals, found, costs, needed)
         pvalues[rows] = np.minimum(pvalues[rows], np.exp(-np.maximum(evidence, 0) * is_new[rows]))
         is_new[rows] = False
         if has_cycle.any():
@@ -114,4 +114,4 @@ def search_periods(
         for period, members in by_period(seasons):
             if all(other % period for other in found):
                 pending.append((rows[members], joined(found, period, longest)))
-    return Seasons(ledger.settle(period_costs(longest, limit, suggested), year), pvalues)
+    return Seasons(seasons_found.settle(period_costs(longest, limit, suggested), year), pvalues)

@@ -8,7 +8,7 @@ from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.basic import TINY, undo_moving_average
 from sk_season.stats.periods.family import fundamentals, is_negative, is_stray
 from sk_season.stats.periods.lines import Lines
-from sk_season.stats.periods.noise import tame
+from sk_season.stats.periods.noise import standardise
 from sk_season.stats.periods.patterns import (
     explained,
     f_evidence,
@@ -26,7 +26,7 @@ _LINE_MARGIN = 4.0
 FURTHER_MARGIN = 3.0
 
 
-class Verdict(NamedTuple):
+class WholePeriods(NamedTuple):
     """What the whole periods make of each row."""
 
     #: The leading period, or 0 if it has too little evidence.
@@ -39,7 +39,7 @@ class Verdict(NamedTuple):
 def bare_pvalues(values: FloatArray, period: int) -> FloatArray:
     """A rough p-value of a pattern at one period, with no model of the noise or search."""
     # Half-way between changes and levels, neither a sharp pattern nor a smooth one is lost.
-    smoothed = undo_moving_average(tame(np.diff(values)), 0.5)
+    smoothed = undo_moving_average(standardise(np.diff(values)), 0.5)
     left = 1 - explained(smoothed, period) / (np.vecdot(smoothed, smoothed)[:, None] + TINY)
     sizes = shape_sizes(period)
     evidence = f_evidence(left, sizes, smoothed.shape[1] - 1 - sizes) - shape_costs(period)
@@ -48,10 +48,10 @@ def bare_pvalues(values: FloatArray, period: int) -> FloatArray:
 
 def next_season(
     changes: FloatArray, still: FloatArray, found: tuple[int, ...], costs: FloatArray, needed: float
-) -> Verdict:
+) -> WholePeriods:
     """Each row's leading period, if its evidence exceeds ``needed``.
 
-    ``changes`` are tamed, and ``still`` is the share of each row's that were at a standstill.
+    ``changes`` are standardised, and ``still`` is the share of each row's that were at a standstill.
     """
     leader = find_leader(changes, costs)
     # Where little moves, a few events line up by chance more often than an F test allows.
@@ -93,4 +93,4 @@ def next_season(
         evidence[rows] = np.maximum(evidence[rows], quarterly)
         if len(rows := rows[quarterly > needed]):
             seasons[rows] = fundamentals(Lines(leader.whitened[rows], QUARTERS), found, costs)
-    return Verdict(seasons, evidence, reverses)
+    return WholePeriods(seasons, evidence, reverses)

@@ -1,4 +1,4 @@
-"""Strike from a row's seasons those that only echo a cycle of no whole length.
+"""Strike from a row's seasons those that are artefacts of a cycle of no whole length.
 
 Such a cycle repeats exactly after some multiple of its length, as 52.18 weeks do after 313, and
 what is left of it after a fit passes for a neighbour or a harmonic.
@@ -10,7 +10,7 @@ from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.calendar.places import DAYS_PER_YEAR
 from sk_season.stats.basic import undo_moving_average
 from sk_season.stats.periods.lines import Lines
-from sk_season.stats.periods.noise import NEARLY_LEVELS, tame
+from sk_season.stats.periods.noise import NEARLY_LEVELS, standardise
 from sk_season.stats.periods.ranking import by_period
 from sk_season.stats.periods.sinusoids import Sinusoids
 
@@ -35,7 +35,7 @@ _USUAL_YEARS = DAYS_PER_YEAR * np.array([1 / 7, 1, 24, 48])
 _SHORTEST_FRACTIONAL_YEAR = 20
 
 
-def slip(frequencies: FloatArray, lengths: FloatArray | IntArray, n_time: int) -> FloatArray:
+def phase_drift(frequencies: FloatArray, lengths: FloatArray | IntArray, n_time: int) -> FloatArray:
     """Cycles by which waves run away from the nearest harmonic of each length, over a row."""
     lengths = np.maximum(lengths, 1)
     return n_time * abs(frequencies - np.maximum(np.rint(frequencies * lengths), 1) / lengths)
@@ -63,7 +63,7 @@ def has_slow_swing(
     return is_clear & (waves.level_variances(changes).sum(axis=1) > folded)
 
 
-def echoes(
+def are_artefacts(
     changes: FloatArray,
     lengths: FloatArray,
     variances: FloatArray,
@@ -76,7 +76,7 @@ def echoes(
     each cycle, and 0 for a whole period. ``is_likely`` marks the periods of the calendar.
     """
     n_time = changes.shape[1]
-    is_echo = np.zeros(lengths.shape, dtype=bool)
+    is_artefact = np.zeros(lengths.shape, dtype=bool)
     pairs = (
         (counts > 0)[:, :, None] & (lengths > 0)[:, None] & ~np.eye(lengths.shape[1], dtype=bool)
     )
@@ -84,7 +84,7 @@ def echoes(
     cycle, other = lengths[rows, cycles], lengths[rows, others]
     share = variances[rows, others] / variances[rows, cycles]
 
-    is_harmonic = (slip(1 / other, cycle, n_time) < _BLUR) & ~is_likely[rows, others]
+    is_harmonic = (phase_drift(1 / other, cycle, n_time) < _BLUR) & ~is_likely[rows, others]
     is_harmonic &= cycle / other < np.maximum(counts[rows, cycles], 3) + 0.5
     is_neighbour = n_time * abs(1 / other - 1 / cycle) < _BLUR
     is_leftover = (share < _SMOOTH_LEFTOVER) | (is_harmonic | is_neighbour) & (share < 1)
@@ -92,7 +92,7 @@ def echoes(
     folded = np.where(is_likely[rows, others], 0.5 / cycle, _SHARP_LEFTOVER)
     is_folded = is_sharp(cycle, counts[rows, cycles]) & (share < folded)
     is_longer = other > 1.5 * cycle
-    is_multiple = (slip(1 / cycle, other, n_time) < _BLUR) & (other < n_time / 2)
+    is_multiple = (phase_drift(1 / cycle, other, n_time) < _BLUR) & (other < n_time / 2)
     is_leftover |= is_folded & ~is_longer
     in_doubt = is_longer & (is_folded | is_multiple) & ~is_leftover
     # A weak cycle's leftovers cannot explain a strong season.
@@ -100,8 +100,8 @@ def echoes(
     for period, at in by_period(np.rint(other).astype(int) * in_doubt):
         sizes = variances[rows[at], cycles[at]]
         is_leftover[at] = ~has_slow_swing(changes[rows[at]], period, cycle[at], sizes)
-    is_echo[rows[is_leftover], others[is_leftover]] = True
-    return is_echo
+    is_artefact[rows[is_leftover], others[is_leftover]] = True
+    return is_artefact
 
 
 def name_years(changes: FloatArray, lengths: FloatArray, year: float | None) -> FloatArray:
@@ -135,8 +135,8 @@ def _stands_for(changes: FloatArray, lengths: FloatArray, year: float, is_known:
 
     rows, columns = np.nonzero(is_year & (years > 1))
     for period, at in by_period(np.rint(lengths[rows, columns]).astype(int)):
-        places, tamed = (rows[at], columns[at]), tame(changes[rows[at]])
-        lines = Lines(undo_moving_average(tamed, NEARLY_LEVELS), period)
+        places, standardised = (rows[at], columns[at]), standardise(changes[rows[at]])
+        lines = Lines(undo_moving_average(standardised, NEARLY_LEVELS), period)
         is_shared = lines.harmonics % round(period / year) == 0
         shared, own = (lines.evidence[:, part].mean(axis=1) for part in (is_shared, ~is_shared))
         is_slower = lines.evidence[:, 0] > _CLEAR

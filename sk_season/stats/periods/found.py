@@ -4,9 +4,9 @@ import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.basic import centre, repeat_pattern, season_means
+from sk_season.stats.periods.artefacts import are_artefacts, name_years
 from sk_season.stats.periods.cycles import Cycles
 from sk_season.stats.periods.peaks import MAX_HARMONICS
-from sk_season.stats.periods.relatives import echoes, name_years
 from sk_season.stats.periods.shares import LIKELY
 from sk_season.stats.periods.sinusoids import Sinusoids
 
@@ -29,7 +29,7 @@ def _take_apart(changes: FloatArray, periods: tuple[int, ...]) -> tuple[FloatArr
     return residuals, np.stack(variances, axis=1)
 
 
-class Ledger:
+class FoundSeasons:
     """Each row's seasons so far: whole periods in the first columns, and then other cycles."""
 
     def __init__(self, changes: FloatArray) -> None:
@@ -72,7 +72,7 @@ class Ledger:
             self.variances[places] = waves.level_variances(residuals).sum(axis=1)
 
     def settle(self, costs: FloatArray, year: float | None) -> FloatArray:
-        """The lengths, largest swing first, without echoes and with each year under its name."""
+        """The lengths, largest swing first, without artefacts and with each year under its name."""
         lengths = self.lengths
         for rows, exact, counts in self._exact:
             at, columns = np.nonzero(lengths[rows, :MAX_SEASONS] == np.rint(exact)[:, None])
@@ -80,6 +80,8 @@ class Ledger:
         lengths = name_years(self._all_changes, lengths, year)
         if self.counts.any():
             is_likely = costs.take(np.rint(lengths).astype(int), mode="clip") < LIKELY
-            lengths[echoes(self._all_changes, lengths, self.variances, self.counts, is_likely)] = 0
+            lengths[
+                are_artefacts(self._all_changes, lengths, self.variances, self.counts, is_likely)
+            ] = 0
         order = np.argsort(-self.variances * (lengths > 0), axis=1, kind="stable")
         return np.take_along_axis(lengths, order, axis=1)

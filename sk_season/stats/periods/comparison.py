@@ -6,17 +6,17 @@ import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.basic import TINY, centre
+from sk_season.stats.periods.artefacts import has_slow_swing, is_sharp, phase_drift
 from sk_season.stats.periods.patterns import explained, f_evidence, shape_costs, shape_sizes
 from sk_season.stats.periods.ranking import by_period
-from sk_season.stats.periods.relatives import has_slow_swing, is_sharp, slip
 from sk_season.stats.periods.sinusoids import Sinusoids
 
 # The constants here were set by trial on examples/benchmarks/period_accuracy.py, to win the
 # fractional cycles without losing whole periods.
 
-# Cycles by which a wave may slip from a whole period over a row and still belong to it. Seasons of
+# Cycles by which a wave may drift from a whole period over a row and still belong to it. Seasons of
 # the calendar drift, and so are allowed more.
-SLIP, _CALENDAR_SLIP = 0.25, 1.5
+DRIFT, _CALENDAR_DRIFT = 0.25, 1.5
 # Standard errors by which a frequency must miss a period's, a calendar period's, or that of a
 # period which is itself only an estimate.
 _DIFFERS, _CALENDAR_DIFFERS, _ESTIMATE_DIFFERS = 4.0, 12.0, 2.0
@@ -24,7 +24,7 @@ _DIFFERS, _CALENDAR_DIFFERS, _ESTIMATE_DIFFERS = 4.0, 12.0, 2.0
 _CLEAR = 300.0
 # Evidence that something is left of a period's pattern once the cycle is removed.
 _LEFT = 5.0
-# A slip, or a share of a sum of squares, that is only the error of the fit.
+# A drift, or a share of a sum of squares, that is only the error of the fit.
 _ERROR = 1e-4
 
 
@@ -40,18 +40,20 @@ def is_settled(
     ``errors`` are the peaks' standard errors, in Fourier frequencies.
     """
     nearest = np.rint(1 / frequencies)
-    missed, allowed = slip(frequencies, nearest, length), np.where(is_likely, 1, SLIP)
+    missed, allowed = phase_drift(frequencies, nearest, length), np.where(is_likely, 1, DRIFT)
     # A periodogram places a peak to about 0.05, and 0.02 steps are not worth telling.
     unsure = np.maximum(np.minimum(0.05, 0.02 * length / nearest**2), 3 * errors)
     is_same = (nearest == periods) & (missed < unsure)
     is_divisor = (periods % nearest == 0) & (missed < allowed)
     # A wave of 2.4 or 3.5 steps is far likelier to be a harmonic of 12 or 7.
-    is_harmonic = (nearest <= 4) & (periods <= 12) & (slip(frequencies, periods, length) < allowed)
+    is_harmonic = (
+        (nearest <= 4) & (periods <= 12) & (phase_drift(frequencies, periods, length) < allowed)
+    )
     return (periods > 0) & (is_same | (is_divisor | is_harmonic) & (nearest != periods))
 
 
 @dataclass(frozen=True)
-class Rivalry:
+class Comparison:
     """A fitted cycle and a whole period, or 0, for each row."""
 
     changes: FloatArray
@@ -72,26 +74,28 @@ class Rivalry:
         frequencies, length = self.waves.frequencies, self.changes.shape[1]
         nearest = np.rint(1 / frequencies)
         allowed = np.maximum(_ESTIMATE_DIFFERS * self.errors * length, _ERROR)
-        return np.where(slip(frequencies, nearest, length) < allowed, nearest, 1 / frequencies)
+        return np.where(
+            phase_drift(frequencies, nearest, length) < allowed, nearest, 1 / frequencies
+        )
 
     def outcome(self) -> tuple[BoolArray, BoolArray]:
         """Which cycles replace their period, and which only tell its exact length."""
         frequencies, periods, length = self.waves.frequencies, self.periods, self.changes.shape[1]
-        missed, error = slip(frequencies, periods, length), self.errors * length
+        missed, error = phase_drift(frequencies, periods, length), self.errors * length
         differs = missed > np.maximum(_DIFFERS * error, _ERROR)
-        differs &= ~self.is_likely | (missed > np.minimum(_CALENDAR_DIFFERS * error, 2 * SLIP))
+        differs &= ~self.is_likely | (missed > np.minimum(_CALENDAR_DIFFERS * error, 2 * DRIFT))
         nearest = np.rint(1 / frequencies)
-        is_same = (nearest == periods) & (missed < np.where(self.is_likely, 2, 1) * SLIP)
+        is_same = (nearest == periods) & (missed < np.where(self.is_likely, 2, 1) * DRIFT)
 
         is_stranger = (
-            self.is_strong & differs & (missed > np.where(self.is_likely, _CALENDAR_SLIP, SLIP))
+            self.is_strong & differs & (missed > np.where(self.is_likely, _CALENDAR_DRIFT, DRIFT))
         )
         is_fraction = frequencies * periods > 1.5
         is_better = differs | ~self.is_likely & (missed > _ESTIMATE_DIFFERS * error)
         wins = is_stranger | (is_fraction | is_better & self.is_strong) & ~self._outlasts()
         # Between a whole period and its divisors or multiples, the whole search has decided.
-        is_divisor = (periods % nearest == 0) & (slip(frequencies, nearest, length) < SLIP)
-        is_multiple = slip(1 / np.maximum(periods, 1), 1 / frequencies, length) < SLIP
+        is_divisor = (periods % nearest == 0) & (phase_drift(frequencies, nearest, length) < DRIFT)
+        is_multiple = phase_drift(1 / np.maximum(periods, 1), 1 / frequencies, length) < DRIFT
         wins &= ~(is_divisor & is_fraction | is_multiple & (nearest > 1.5 * periods))
         return (periods == 0) | wins & ~is_same, is_same & differs
 
