@@ -6,6 +6,7 @@ import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.basic import TINY, undo_moving_average
+from sk_season.stats.periods.artefacts import phase_drift
 from sk_season.stats.periods.comparison import DRIFT, Comparison, is_settled
 from sk_season.stats.periods.noise import NEARLY_LEVELS, fit_noise
 from sk_season.stats.periods.patterns import (

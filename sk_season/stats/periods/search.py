@@ -30,7 +30,7 @@ class Seasons(NamedTuple):
 
 
 def _prepared(residuals: FloatArray, found: tuple[int, ...]) -> tuple[FloatArray, FloatArray]:
-    """Standardised changes without the blur of found seasons, and the share that are at a standstill."""
+    """Standardised changes without the blur of found seasons, and the share at a standstill."""
     for period in found:
         residuals = flatten_blur(residuals, period)
     return standardise(residuals), np.mean(np.abs(from_median(residuals)) < ROUNDING, axis=1)

@@ -51,7 +51,7 @@ def next_season(
 ) -> WholePeriods:
     """Each row's leading period, if its evidence exceeds ``needed``.
 
-    ``changes`` are standardised, and ``still`` is the share of each row's that were at a standstill.
+    ``changes`` are standardised, and ``still`` is each row's share that were at a standstill.
     """
     leader = find_leader(changes, costs)
     # Where little moves, a few events line up by chance more often than an F test allows.
