@@ -51,6 +51,14 @@ def numbers_dates(values: FloatArray, dates: pd.DatetimeIndex) -> tuple[BoolArra
     A series may well rise in a straight line, so only the forms that time and its parts take are
     counted. To be sure, a column must also rise, or start again, over enough dates.
     """
+    # Time as a number rises or is small, which spares nearly all of thousands of series the rest.
+    at = ~(np.diff(values, axis=0) < 0).any(axis=0) | ~(values > 366).any(axis=0)
+    maybe, surely = np.zeros((2, len(at)), dtype=bool)
+    maybe[at], surely[at] = _match_dates(values[:, at], dates)
+    return maybe, surely
+
+
+def _match_dates(values: FloatArray, dates: pd.DatetimeIndex) -> tuple[BoolArray, BoolArray]:
     days = (dates.tz_localize(None).to_numpy() - np.datetime64("1970")) / np.timedelta64(1, "D")
     steps, blank = np.diff(days), np.isnan(values)
     changes, n_values = np.nan_to_num(np.diff(values, axis=0)), (~blank).sum(axis=0)

@@ -171,6 +171,7 @@ def orders(n_customers):
 
 SUGGESTING = {
     "close readings": "x,2021-01,2021-02,2021-03\n" + "".join(f"{m},1,2,3\n" for m in MONTHS),
+    "numbered seasons or series": "date,1,2,3,4\n2019,5,6,7,8\n2020,6,7,8,9\n",
     "no dates": "x,a,b\nu,1.5,2\nv,2.5,3\n",
     "day or month": "date,a\n01/02/2020,1\n01/03/2020,2\n",
     "decimal mark": "date;a\n2020-01;1.234\n",

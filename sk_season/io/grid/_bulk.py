@@ -15,7 +15,7 @@ from sk_season.io.grid._text import split_text
 # From a sample to: itself with dates down, its dated rows, its columns of values and of dates.
 Survey = Callable[[Grid, Options], tuple[Grid, np.ndarray, np.ndarray, list[int]]]
 
-_PIECE_BYTES = 10_000  # some hundred lines of a long table
+_PIECE_BYTES = 8_000  # some hundred lines of a long table
 # Marks of missing values that call for no note. Any other makes pyarrow give up.
 _BLANKS = ("", "NA", "NaN", "nan", "N/A", "n/a", "#N/A", "null", "NULL", ".", "..", ":", ": ")
 _LABELS = pa.dictionary(pa.int32(), pa.large_string())
@@ -24,7 +24,7 @@ _LABELS = pa.dictionary(pa.int32(), pa.large_string())
 def split_in_bulk(data: bytes, options: Options, survey: Survey) -> Grid | None:
     """The grid of a text in UTF-8; None if it is small, or not as regular as its sample."""
     n_lines = data.count(b"\n") + (not data.endswith(b"\n"))
-    if len(data) < 30 * (size := max(_PIECE_BYTES, 4 * len(data) // n_lines)):
+    if len(data) < 30 * (size := max(_PIECE_BYTES, 3 * len(data) // n_lines)):
         return None
     head, tail = data[: data.find(b"\n", 4 * size) + 1], data[data.rfind(b"\n", 0, -size) + 1 :]
     starts = (data.find(b"\n", len(data) * sixth // 6) + 1 for sixth in range(1, 6))

@@ -46,7 +46,7 @@ def read_bytes(path: Path) -> bytes:
     """The contents of a file or a pipe, if they are within the limit."""
     _check_size(path.stat().st_size)
     with path.open("rb") as stream:
-        return _read_bounded(stream)
+        return stream.read() if path.is_file() else _read_bounded(stream)
 
 
 def _check_size(size: int) -> None:

@@ -63,7 +63,7 @@ def _find_separator(text: str) -> str:
 
     def score(separator: str) -> float:
         rows: list[list[str]] = [next(_reader([line], separator), []) for line in lines]
-        cells = [tidy(cell) for row in rows if len(row) > 1 for cell in row[:12] + row[12:][-6:]]
+        cells = [tidy(cell) for row in rows if len(row) > 1 for cell in row[:6] + row[6:][-4:]]
         numbers = {cell for cell in cells if read_number(cell).kind == Kind.NUMBER}
         understood = (len(cell) for cell in cells if cell in numbers or read_date(cell))
         # Spaces also occur inside names, dates and numbers.

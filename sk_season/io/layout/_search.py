@@ -218,6 +218,9 @@ class Search:
             sizes = (52, 53) if words.time_role(corner := axis.label(row)) == "week" else (4, 12)
             in_turn = np.array_equal(self.cells.whole[codes[numbered]] - 1, range(len(numbered)))
             if in_turn and len(numbered) in sizes and not words.is_attribute(corner):
+                if corner.lower() in ("date", "ds") and not self.options.layout:
+                    ways = 'layout="years" if they are seasons, or layout="wide" if series'
+                    raise ValueError(f"The columns are only numbered. Pass {ways}.")
                 seasons = {c: Stamp("numbered", None, n) for n, c in enumerate(numbered, 1)}
             if seasons and axis.columns[0] not in seasons:  # under "Jan", 1850 is a value
                 return replace(axis, season_row=row, seasons=seasons)

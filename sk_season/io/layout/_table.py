@@ -33,9 +33,9 @@ def read_table(body: DatedBody, layout: Layout) -> pd.DataFrame:
     else:
         check_cells(len(body.index) * len(names), "The table of all dates by all series")
         at = _without_repeats(body, of_rows, keys)
-        table = np.full((len(keys), len(labels), len(body.index) + 1), np.nan)  # and a spare
-        table[of_rows[at, None], of_columns, body.positions[at]] = values[at]
-        has_value = ~np.isnan(table := table.reshape(len(names), -1).T)
+        table = np.full((len(body.index) + 1, len(keys), len(labels)), np.nan)  # a spare date
+        table[body.positions[at], of_rows[at, None], of_columns] = values[at]
+        has_value = ~np.isnan(table := table.reshape(len(table), -1))
         _check_is_no_list(body, layout, has_value, len(keys))
         first, last = np.flatnonzero(has_value.any(axis=1))[[0, -1]]
         table, index = table[first : last + 1], body.index[first : last + 1]
