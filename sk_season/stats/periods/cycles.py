@@ -28,6 +28,8 @@ _LEFT_BY_DOMINANT = 0.2
 _REAL = 20.0
 # Fourier frequencies within which a peak may belong to a harmonic.
 _BESIDE = 1.5
+# Harmonics times values: past this, a very long row gets fewer harmonics, to bound the memory.
+_MOST_CELLS = 2**22
 # A fit takes this many values or more for each harmonic.
 _VALUES_PER_HARMONIC = 6
 
@@ -48,9 +50,8 @@ class Cycles:
 def _count_harmonics(whitened: FloatArray, frequencies: FloatArray) -> IntArray:
     """The number of harmonics with the best Bayesian information criterion."""
     length = whitened.shape[1]
-    most = np.clip(
-        (0.5 - 0.5 / length) // frequencies, 1, min(MAX_HARMONICS, length // _VALUES_PER_HARMONIC)
-    )
+    allowed = min(MAX_HARMONICS, length // _VALUES_PER_HARMONIC, max(_MOST_CELLS // length, 9))
+    most = np.clip((0.5 - 0.5 / length) // frequencies, 1, allowed)
     waves = Sinusoids(frequencies, most.astype(int), length)
     total = np.vecdot(whitened, whitened)[:, None] + TINY
     left = np.maximum(1 - waves.nested_squares(whitened) / total, 1e-8)
