@@ -53,7 +53,7 @@ def numbers_dates(values: FloatArray, dates: pd.DatetimeIndex) -> tuple[BoolArra
     """
     # Time as a number rises or is small, which spares nearly all of thousands of series the rest.
     at = ~(np.diff(values, axis=0) < 0).any(axis=0) | ~(values > 366).any(axis=0)
-    maybe, surely = np.zeros((2, len(at)), dtype=bool)
+    maybe, surely = np.zeros((2, values.shape[1]), dtype=np.bool_)
     maybe[at], surely[at] = _match_dates(values[:, at], dates)
     return maybe, surely
 
