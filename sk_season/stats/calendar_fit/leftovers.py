@@ -58,9 +58,9 @@ def recurring_shapes(
     design = sampling.designs[places]
     n_places, lead = design.shape[1], _DAYS_SINCE_MONDAY * sampling.is_dated
     origin = (sampling.elapsed.min() + lead) // length * length - lead
-    cycles = Cells(
-        partial(_cycle_numbers, origin=origin, length=length), int(sampling.span // length) + 3
-    )
+    # A partial cycle at either end, and the one after the data.
+    n_cycles = int(sampling.span // length) + 3
+    cycles = Cells(partial(_cycle_numbers, origin=origin, length=length), n_cycles)
     cells = cycles.place(sampling.times) * n_places + design.indices
     level = uniform_filter1d(np.nan_to_num(bridged(residuals)), n_places, mode="nearest")
     shapes = bin_means(residuals - level, cells, cycles.size * n_places)
@@ -90,9 +90,8 @@ def _mean_shape(shapes: FloatArray) -> FloatArray:
     counts = np.count_nonzero(~np.isnan(shapes), axis=1)
     errors = divide(np.nansum((shapes - means) ** 2, axis=1), counts * (counts - 1.0))
     means = np.nan_to_num(means - known_mean(means, axis=2))[:, 0] * (counts > 1)
-    return means * _kept(
-        divide(means**2, errors).sum(axis=1), MEAN_CAUTION * (counts > 1).sum(axis=1)
-    )
+    chance = MEAN_CAUTION * (counts > 1).sum(axis=1)
+    return means * _kept(divide(means**2, errors).sum(axis=1), chance)
 
 
 def _lingering(shapes: FloatArray) -> FloatArray:

@@ -40,8 +40,8 @@ DRIFT_RESTRAINT = 0.75
 class Cycle:
     """``size`` places that ``length`` observations pass through.
 
-    ``allowed`` marks the harmonics in use, from 0 to ``size // 2``. The first round of the fit
-    stops at the harmonic ``smooth``, and so leaves sharp days to the terms that are made for them.
+    ``allowed`` marks the harmonics in use, from 0 to ``size // 2``. The first rounds of the fit
+    stop at the harmonic ``smooth``, and so leave sharp days to the terms that are made for them.
     """
 
     size: int
@@ -129,9 +129,8 @@ class ChangingWaves(Waves):
     def _misfit(self, power: FloatArray, trust: float = MODEL_SAMPLE) -> FloatArray:
         """The noise around each harmonic, over what the background predicts."""
         fast = self.speeds >= FASTEST
-        return noise_ratios(
-            power[:, fast].sum(axis=1) * self._counts, self._counts * fast.sum(), trust
-        )
+        totals = power[:, fast].sum(axis=1) * self._counts
+        return noise_ratios(totals, self._counts * fast.sum(), trust)
 
     def _change_ratios(self, power: FloatArray, information: FloatArray) -> FloatArray:
         ratios = np.zeros_like(power)
@@ -164,9 +163,8 @@ class DriftingWaves(ChangingWaves):
         drifts = freedom is Freedom.DRIFTING
         ratios = self._change_ratios(power, information) if drifts else np.zeros_like(power)
         ratios = (1 + ratios) ** DRIFT_RESTRAINT - 1
-        misfit = self._misfit(
-            power, FIRST_MODEL_SAMPLE if freedom is Freedom.SMOOTH else MODEL_SAMPLE
-        )
+        trust = FIRST_MODEL_SAMPLE if freedom is Freedom.SMOOTH else MODEL_SAMPLE
+        misfit = self._misfit(power, trust)
         noise = np.where(self._allowed, misfit / information[:, 0], np.inf)
         ratios[:, 0] = pattern_ratios(power[:, 0] / misfit, noise, self._counts)
         if self.cycle.leaves_chance:

@@ -96,6 +96,5 @@ def test_weeks_and_quarters_hold_their_own_days():
 def test_working_days_are_counted_as_pandas_counts_them():
     counts = working_day_of_turn(DAYS, reach=1)
     for count, freq in enumerate(("BME", "BMS")):
-        assert pd.DatetimeIndex(DAYS[counts == count]).equals(
-            pd.date_range("2015", "2017-12-31", freq=freq)
-        )
+        expected = pd.date_range("2015", "2017-12-31", freq=freq)
+        assert np.array_equal(DAYS[counts == count], expected.to_numpy("M8[us]"))
