@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -151,6 +152,8 @@ class _Plan:
     def redraw_untestable(self, batch: _Batch) -> None:
         """Replace them in place, each by one of its own label and background."""
         canvas, values, details = batch
+        # From a stream of its own, so that the caller's later draws do not depend on this.
+        canvas = replace(canvas, rng=np.random.default_rng(deepcopy(canvas.rng).integers(2**63)))
         # The paper's series are Gaussian, and so never constant.
         rows = np.arange(len(values) if self.design == "realistic" else 0)
         while len(rows := rows[_is_untestable(values[rows], canvas.period)]):
