@@ -102,9 +102,7 @@ class _Batch:
             return []
         ratios = rows & multiplicative
         if multiplicative and self.settings.mode == "auto":
-            ratios[rows] = ~prefers_levels(
-                values[rows], max(min(map(self.steps_in, self.seasons)), 2)
-            )
+            ratios[rows] = ~prefers_levels(values[rows], max(self._short_cycle(), 2))
         fit = partial(
             calendar_removal, self.times, seasons=self.seasons, holidays=self.settings.holidays
         )
@@ -147,11 +145,15 @@ class _Batch:
         if multiplicative:
             ratios = replace(self, settings=replace(self.settings, mode="multiplicative"))
             return ratios.estimate(values, multiplicative)
+        longest = max(map(self.steps_in, self.seasons), default=self.period)
+        additive = partial(self.estimate, multiplicative=False)
+        return pseudo_additive(additive, self.times, values, longest, self._short_cycle())
+
+    def _short_cycle(self) -> int:
+        """The steps in the longest season up to a week, or else in the shortest."""
         cycles = sorted(map(self.steps_in, self.seasons)) or [self.period]
         week = self.steps_in("week") if are_dated(self.times) else 0
-        short = max([cycle for cycle in cycles if cycle <= week], default=cycles[-1])
-        additive = partial(self.estimate, multiplicative=False)
-        return pseudo_additive(additive, self.times, values, cycles[-1], short)
+        return max([cycle for cycle in cycles if cycle <= week], default=cycles[0])
 
 
 def times_of(panel: Panel, row: int, span: IntArray) -> Times:
