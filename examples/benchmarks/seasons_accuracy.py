@@ -118,7 +118,7 @@ def main():
     kinds, names, n_series = list(BACKGROUNDS), list(CASES), arguments.n_series
     if arguments.quick:
         kinds, names, n_series = kinds[:2], names[1::13], 5
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(1)
     if arguments.data:
         labelled(arguments.data)
         retail(arguments.data, rng)

@@ -6,7 +6,14 @@ import numpy as np
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.detection._dates import DAY, MONTH, SEASONS, WEEK, YEAR, Dates
-from sk_season.detection._one_period import SMALLEST_PVALUE, Answers, Tester, View
+from sk_season.detection._one_period import (
+    CAUTIOUS_SHARE,
+    SMALLEST_PVALUE,
+    Answers,
+    Tester,
+    View,
+    shared_level,
+)
 from sk_season.detection._views import SharedDates, Views
 from sk_season.panel import TOO_SHORT, Panel, rows_of, same_dates
 
@@ -14,12 +21,6 @@ from sk_season.panel import TOO_SHORT, Panel, rows_of, same_dates
 REMOVAL_LEVEL = 0.02
 # Views are scaled to about 1, and hold nothing but rounding if their steps vary by less.
 _ROUNDING = 1e-12
-
-
-def shared_level(pvalues: FloatArray, shares: FloatArray) -> FloatArray:
-    """P-values for tests that each get a share of the level, by Šidák's rule."""
-    with np.errstate(divide="ignore"):
-        return np.where(shares == 1, pvalues, -np.expm1(np.log1p(-pvalues) / shares))
 
 
 def ask_calendar(tester: Tester, panel: Panel) -> tuple[Answers, FloatArray, IntArray]:
@@ -41,7 +42,9 @@ def ask_calendar(tester: Tester, panel: Panel) -> tuple[Answers, FloatArray, Int
         for (rows, _), result in zip(asked, results, strict=True):
             is_short = np.char.startswith(result.reasons.astype(str), TOO_SHORT)
             result.reasons[is_short] = f"{TOO_SHORT}: needs two {SEASONS[season]}s"
-            answers.put((rows, season), result)
+            beside = np.any(answers.pvalue[rows] < REMOVAL_LEVEL, axis=1)
+            pvalues = shared_level(result.pvalue, np.where(beside, CAUTIOUS_SHARE, 1))
+            answers.put((rows, season), result._replace(pvalue=pvalues))
         return answers.pvalue[:, season] < REMOVAL_LEVEL
 
     has_month = ask(MONTH, lambda _, series: series.month_views())

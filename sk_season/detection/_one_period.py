@@ -33,6 +33,10 @@ THIN = "under three cycles, so the evidence is thin"
 _MOST_GAPS = 2 / 3
 _TOO_SPARSE = "more than two thirds gaps: average it over longer steps, or cut it to a fuller span"
 _FEWEST_VALUES = 6
+# The share of the level that a test gets where many values are interpolated, or another season is
+# subtracted. At the full level, the worst simulated kinds raised 9 to 10% false alarms at 5%.
+CAUTIOUS_SHARE = 0.75
+_MANY_GAPS = 0.4
 SMALLEST_PVALUE = 1e-12
 # Closures are only looked at twice where the first p-value is below this.
 _DOUBT = 0.25
@@ -147,7 +151,8 @@ class Tester:
         panel = _as_tested(views)
         periods, lengths = panel.periods, panel.lengths
         answers = Answers.empty(len(panel))
-        answers.reasons[count_gaps(panel) > _MOST_GAPS * lengths] = _TOO_SPARSE
+        gaps = count_gaps(panel)
+        answers.reasons[gaps > _MOST_GAPS * lengths] = _TOO_SPARSE
         needed = np.maximum(2 * periods, _FEWEST_VALUES)
         for count in np.unique(needed[lengths < needed]):
             short = (lengths < needed) & (needed == count)
@@ -155,6 +160,8 @@ class Tester:
         usable, is_thin = answers.reasons == "", lengths < MIN_CYCLES * periods
         if (rows := usable & ~is_thin).any():
             answers.put(rows, self._ask_model(interpolated(panel[rows])))
+            shares = np.where(gaps > _MANY_GAPS * lengths, CAUTIOUS_SHARE, 1)
+            answers.pvalue[:] = shared_level(answers.pvalue, shares)
         for period, length in np.unique(np.array([periods, lengths]).T[usable & is_thin], axis=0):
             rows = usable & (periods == period) & (lengths == length)
             answers.put(rows, _of_two_cycles(rows_of(panel, np.flatnonzero(rows)), int(period)))
@@ -169,6 +176,12 @@ class Tester:
         for row in np.flatnonzero(assessment.reasons == "") if self.keep_panels else ():
             panels[row] = panel[[row]]
         return Answers(*assessment, notes, panels)
+
+
+def shared_level(pvalues: FloatArray, shares: FloatArray) -> FloatArray:
+    """P-values for tests that each get a share of the level, by Šidák's rule."""
+    with np.errstate(divide="ignore"):
+        return np.where(shares == 1, pvalues, -np.expm1(np.log1p(-pvalues) / shares))
 
 
 def _as_tested(views: Sequence[View]) -> Panel:

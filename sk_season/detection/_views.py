@@ -30,9 +30,6 @@ from sk_season.stats.seasons import (
 _LOCAL_WEEKS = 13
 # A month's first and last days are tested one by one; the rest, up to four, share one place.
 _FIRST_DAYS, _LAST_DAYS = 20, 7
-# The test that years agree is rough, so a month needs only this root of its p-value from there.
-# At 2, simulated cycles of about thirty days raised 11% false alarms at 5%.
-_AGREEMENT = 1.1
 _PARTS_OF_DAY = 4
 # The share of the week's level that goes to changes in the shape of the day.
 _SHAPE_SHARE = 0.2
@@ -79,9 +76,7 @@ class SharedDates:
         n_years = years[-1] + 1
         by_year = bin_means(rest, years * period + within % period, n_years * period)
         # A cycle of about thirty days looks monthly within a year, but not from year to year.
-        least = repeats_pvalue(by_year.reshape(-1, n_years, period)) ** _AGREEMENT * (
-            len(years) >= 730
-        )
+        least = repeats_pvalue(by_year.reshape(-1, n_years, period)) * (len(years) >= 730)
         return [(1.0, View(bin_means(rest, within, 12 * period), period, least_pvalue=least))]
 
     def remove_month(self, rows: BoolArray) -> None:

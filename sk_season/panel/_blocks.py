@@ -21,7 +21,8 @@ TOO_GAPPY = "more than 10% gaps"
 ROUNDING = 1e-14
 _FLOAT32_ROUNDING = 2.0**-22
 # Values per block: small enough for a block's temporary arrays to stay in the processor's cache.
-_BLOCK_SIZE = 2**16
+# From 2**15 to 2**18, this was the fastest for detect on 360 months.
+_BLOCK_SIZE = 3 * 2**15
 
 T = TypeVar("T")
 
