@@ -19,7 +19,7 @@ from sk_season.stats.basic.autocorrelation import (
     qs,
     row_means,
 )
-from sk_season.stats.basic.buffers import long_rows
+from sk_season.stats.basic.buffers import long_rows, row_pieces
 from sk_season.stats.basic.filters import (
     local_mean,
     moving_mean,
@@ -49,6 +49,7 @@ __all__ = [
     "remove_season_means",
     "repeat_pattern",
     "row_means",
+    "row_pieces",
     "season_counts",
     "season_means",
     "season_sums",

@@ -1,9 +1,18 @@
-"""A NumPy setting that suits arrays of a few hundred rows and columns."""
+"""Keep arithmetic on a few hundred rows and columns inside the processor's cache."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
+
+# The fastest of five sizes for the forest's features on 360 months, with a cache of 1 MB.
+_PIECE_SIZE = 3 * 2**14
+
+
+def row_pieces(n_rows: int, length: int) -> list[slice]:
+    """Cut rows into equal runs, for work that makes many temporary arrays."""
+    n_pieces = min(-(-n_rows * length // _PIECE_SIZE), n_rows)
+    return [slice(n_rows * at // n_pieces, n_rows * (at + 1) // n_pieces) for at in range(n_pieces)]
 
 
 @contextmanager

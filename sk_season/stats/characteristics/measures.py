@@ -7,7 +7,7 @@ none; otherwise the differences of a straight line would get measures that chang
 import numpy as np
 
 from sk_season._typing import FloatArray
-from sk_season.stats.basic import autocorrelations, centre
+from sk_season.stats.basic import autocorrelations, centre, row_pieces
 from sk_season.stats.characteristics.box_cox import ROUNDING, box_cox, guerrero_lambda
 from sk_season.stats.characteristics.long_memory import hurst
 from sk_season.stats.characteristics.stl import periodic_stl
@@ -141,6 +141,11 @@ def characteristics(
     With ``stabilise``, the levels of a positive row are Box-Cox transformed before STL.
     ``resolution`` is a known rounding error, as logarithms inherit from the original values.
     """
+    pieces = (values[rows] for rows in row_pieces(*values.shape))
+    return np.concatenate([_of_piece(piece, period, stabilise, resolution) for piece in pieces])
+
+
+def _of_piece(values: FloatArray, period: int, stabilise: bool, resolution: float) -> FloatArray:
     noise = np.maximum(ROUNDING * np.abs(values).max(axis=1, keepdims=True), resolution)
     power = guerrero_lambda(values, period)
     stabilised, stabilised_noise = values, noise

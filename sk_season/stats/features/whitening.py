@@ -12,6 +12,7 @@ from sk_season.stats.basic import (
     local_mean,
     remove_season_means,
     row_means,
+    row_pieces,
     undo_moving_averages,
 )
 
@@ -25,8 +26,6 @@ _CURVED = np.array([False, False, False, False, True, True])
 # are left alone.
 _ROOT_PENALTY = 5.0
 _CURVE_PENALTY = 4.0
-# Values worked on at a time: the fastest power of two for 360 months, with a cache of 1 MB.
-_CACHED = 2**16
 
 
 @lru_cache(maxsize=16)
@@ -87,7 +86,7 @@ def whiten(undone: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
     ridge = 1e-10 * np.vecdot(undone[0], undone[0]) + length * 1e-26
     rows = undone.reshape(-1, length)
     products = np.empty((2, len(rows), 3))
-    for piece in _pieces(*rows.shape):
+    for piece in row_pieces(*rows.shape):
         products[0, piece] = lagged_products(remove_season_means(rows[piece], period), [0, 1, 2])
         products[1, piece] = lagged_products(rows[piece], [0, 1, 2])
     left = _left_by_ar2(products.reshape(2, -1, n_series, 3), length, ridge)
@@ -97,16 +96,11 @@ def whiten(undone: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
     # Lags stop short of the period, where they would model the season itself.
     order = min(max(min(period // 2, length // 12), 2 + (length > 100)), period - 1, 8)
     errors, series = np.empty((2, n_series, length)), np.arange(n_series)
-    for piece in _pieces(n_series, 2 * length):
+    for piece in row_pieces(n_series, 2 * length):
         chosen = undone[best[[0, 1, 0], piece], series[piece]]
         chosen[0] = remove_season_means(chosen[0], period)
         errors[1, piece], errors[0, piece] = _burg(chosen, order, ridge[piece])
     return errors[0], errors[1]
-
-
-def _pieces(n_rows: int, length: int) -> list[slice]:
-    n_pieces = min(-(-n_rows * length // _CACHED), n_rows)
-    return [slice(n_rows * at // n_pieces, n_rows * (at + 1) // n_pieces) for at in range(n_pieces)]
 
 
 def _left_by_ar2(products: FloatArray, length: int, ridge: FloatArray) -> FloatArray:
@@ -120,14 +114,16 @@ def _left_by_ar2(products: FloatArray, length: int, ridge: FloatArray) -> FloatA
 
 
 def _burg(values: FloatArray, order: int, ridge: FloatArray) -> FloatArray:
-    """Fit autoregressions to ``values[0]`` and ``values[1]`` by Burg's method.
+    """Fit autoregressions to ``values[0]`` and ``values[1]`` by Burg's method, in place.
 
     Returns ``values[1]`` filtered by its own, and ``values[2]`` by the first. No value is lost: the
     first ones get the lower orders' errors, scaled to the final variance.
     """
-    length = values.shape[2]
-    forward, backward = np.ascontiguousarray(values), values.copy()
-    shifted = np.empty_like(forward)
+    shape, size, length = values.shape, values.size, values.shape[2]
+    # Two buffers take turns at holding the forward errors.
+    held, spare = np.empty((2, size + order))
+    forward, backward = held[:size].reshape(shape), np.ascontiguousarray(values)
+    forward[:] = values
     for lag in range(1, order + 1):
         ahead, behind = forward[:2, :, lag:], backward[:2, :, : length - lag]
         energy = np.vecdot(ahead, ahead) + np.vecdot(behind, behind) + ridge
@@ -140,10 +136,14 @@ def _burg(values: FloatArray, order: int, ridge: FloatArray) -> FloatArray:
         # Whole arrays, shifted as one long row, are faster than slices of them. The zeros keep a
         # row from reaching into the next; the backward errors that it does reach are spent.
         backward[..., -lag:] = 0
-        np.multiply(reflection, backward, out=shifted)
+        spare[:lag] = 0
+        np.multiply(reflection, backward, out=spare[lag : lag + size].reshape(shape))
+        np.subtract(held[:size], spare[:size], out=spare[:size])
         if lag < order:
-            backward.ravel()[:-lag] -= (reflection * forward).ravel()[lag:]
-        forward.ravel()[lag:] -= shifted.ravel()[:-lag]
+            forward *= reflection
+            backward.ravel()[:-lag] -= held[lag:size]
+        held, spare = spare, held
+        forward = held[:size].reshape(shape)
         forward[1:, :, :lag] *= np.sqrt(1 - reflection[1:] ** 2)
     return forward[1:]
 
