@@ -26,7 +26,7 @@ _LONGEST_PERIOD, _AVERAGED_PERIOD = 31, 24
 _SIMULATIONS_EACH = 100
 _TAIL_SHARE = 0.03
 # Set on the realistic backgrounds, which are wilder than Gaussian ones: the slope of the log
-# p-value in the tail, and what is taken off a log factor so that no kind exceeds 7% at 5%.
+# p-value in the tail, and what is taken off a log factor so that no kind exceeds 6% at 5%.
 _TAIL_SLOPE = 0.7
 _CAUTION = 0.7
 _BURN_IN = 30
