@@ -43,7 +43,11 @@ def ask_calendar(tester: Tester, panel: Panel) -> tuple[Answers, FloatArray, Int
             is_short = np.char.startswith(result.reasons.astype(str), TOO_SHORT)
             result.reasons[is_short] = f"{TOO_SHORT}: needs two {SEASONS[season]}s"
             beside = np.any(answers.pvalue[rows] < REMOVAL_LEVEL, axis=1)
-            pvalues = shared_level(result.pvalue, np.where(beside, CAUTIOUS_SHARE, 1))
+            # In simulation, business cycles pass for a month, and a week's errors for a day.
+            is_prone = (season == MONTH) | (season == DAY) & (
+                answers.pvalue[rows, WEEK] < REMOVAL_LEVEL
+            )
+            pvalues = shared_level(result.pvalue, CAUTIOUS_SHARE ** (beside + 1.0 * is_prone))
             answers.put((rows, season), result._replace(pvalue=pvalues))
         return answers.pvalue[:, season] < REMOVAL_LEVEL
 
