@@ -36,6 +36,8 @@ _SHAPE_SHARE = 0.2
 # A single date matters less often than the year's monthly and weekly means, which have 1 each.
 _SPIKE_SHARE = 0.3
 _MONTH_HARMONICS = 4
+# From the skewness of an exponential distribution up, a few floods or viral days rule the means.
+_SKEWED = 2.0
 
 # Views of one season, or p-values that need no model, each with its share of the level.
 Views = list[tuple[float, View | FloatArray]]
@@ -48,6 +50,7 @@ class SharedDates:
     """
 
     def __init__(self, values: FloatArray, dates: Dates) -> None:
+        values = _logged_if_skewed(values)
         # A power of two is exact, so ties survive it, and no units can overflow.
         exponents = np.frexp(np.nanmax(abs(values), axis=1, keepdims=True))[1]
         self.dates, self.values = dates, np.ldexp(values, -exponents)
@@ -147,6 +150,27 @@ class SharedDates:
     @cached_property
     def _weekday_effects(self) -> FloatArray | float:
         return weekday_effects(self._detrended, _LOCAL_WEEKS) if self.dates.n_weekdays else 0.0
+
+
+def _skewness(values: FloatArray) -> FloatArray:
+    centred = values - known_mean(values, axis=1)
+    squares = centred * centred
+    return (known_mean(squares * centred, axis=1) / (known_mean(squares, axis=1) ** 1.5 + 1e-300))[
+        :, 0
+    ]
+
+
+def _logged_if_skewed(values: FloatArray) -> FloatArray:
+    """Logarithms of the positive series whose skewness they more than halve."""
+    rows = np.flatnonzero(np.fmin.reduce(values, axis=1) > 0)
+    shares = values[rows] / np.fmax.reduce(values[rows], axis=1, keepdims=True)
+    skewness = _skewness(shares)
+    rows, logs = rows[skewness > _SKEWED], np.log(np.maximum(shares[skewness > _SKEWED], 1e-300))
+    helps = abs(_skewness(logs)) < skewness[skewness > _SKEWED] / 2
+    if helps.any():
+        values = values.copy()
+        values[rows[helps]] = logs[helps]
+    return values
 
 
 def _month_design(dates: Dates) -> FloatArray:
