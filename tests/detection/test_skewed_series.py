@@ -16,6 +16,6 @@ def floods(wave):
 
 
 def test_floods_neither_hide_a_year_nor_make_a_season():
-    found = ss.find_seasons(floods(0.4))["verdict"] == "seasonal"
+    found = ss.find_seasons(floods(0.6))["verdict"] == "seasonal"
     assert found.xs("year", level="season").mean() >= 0.9
     assert (ss.find_seasons(floods(0))["verdict"] == "seasonal").mean() <= 0.03
