@@ -11,6 +11,7 @@ from sk_season.adjustment._by_calendar import CalendarSeasons, fit_by_calendar
 from sk_season.adjustment._clock import Clock, Times, are_dated
 from sk_season.adjustment._factors import ADDITIVE, MULTIPLICATIVE, Removal
 from sk_season.calendar import Holidays
+from sk_season.calendar.places import SEASON_DAYS, time_of_day
 from sk_season.stats.calendar_fit import HOLIDAYS, Season
 from sk_season.stats.seasons import bin_means, bridged, trend
 
@@ -22,6 +23,8 @@ _MISPLACED = 3.0
 _HOLIDAY_EVIDENCE = 40.0
 # Levels must have a log likelihood that is higher by this much, so that chance decides nothing.
 _LOG_PREFERENCE = 5.0
+# In days. Times of day that differ by no more are those of daily data.
+_CLOCK_CHANGE = 1.5 / 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,16 +133,21 @@ def is_misplaced(
     return np.nansum(gain * moved, axis=1) > 0
 
 
-def prefers_levels(values: FloatArray, period: int) -> BoolArray:
-    """Whether a trend and a pattern of ``period`` steps fit the values better than their logs.
+def prefers_levels(values: FloatArray, times: Times, season: Season, period: int) -> BoolArray:
+    """Whether a trend and a ``season`` of ``period`` steps fit the values better than logs.
 
     This compares likelihoods with Laplace errors, as X-13 does with Gaussian ones.
     """
     places = np.arange(values.shape[1]) % period
+    if season in ("day", "week") and np.ptp(time_of_day(times)) > _CLOCK_CHANGE:
+        # Counted steps would lose their place when the clocks change.
+        cycle = np.timedelta64(round(SEASON_DAYS[str(season)]), "D")
+        minutes = (times - times[0]) % cycle / np.timedelta64(1, "m")
+        places = np.unique(np.rint(minutes), return_inverse=True)[1]
 
     def log_misfit(series: FloatArray) -> FloatArray:
         detrended = series - trend(bridged(series), period)
-        errors = detrended - bin_means(detrended, places, period)[:, places]
+        errors = detrended - bin_means(detrended, places, places.max() + 1)[:, places]
         errors -= trend(bridged(errors), min(period, 9))
         # A shock must not decide.
         return np.log(np.nanmean(np.minimum(abs(errors), _SHOCK * _spread(errors)), axis=1) + 1e-12)

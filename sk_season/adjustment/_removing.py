@@ -102,7 +102,10 @@ class _Batch:
             return []
         ratios = rows & multiplicative
         if multiplicative and self.settings.mode == "auto":
-            ratios[rows] = ~prefers_levels(values[rows], max(self._short_cycle(), 2))
+            season = self._short_season()
+            ratios[rows] = ~prefers_levels(
+                values[rows], self.times, season, max(self.steps_in(season), 2)
+            )
         fit = partial(
             calendar_removal, self.times, seasons=self.seasons, holidays=self.settings.holidays
         )
@@ -147,13 +150,15 @@ class _Batch:
             return ratios.estimate(values, multiplicative)
         longest = max(map(self.steps_in, self.seasons), default=self.period)
         additive = partial(self.estimate, multiplicative=False)
-        return pseudo_additive(additive, self.times, values, longest, self._short_cycle())
+        return pseudo_additive(
+            additive, self.times, values, longest, self.steps_in(self._short_season())
+        )
 
-    def _short_cycle(self) -> int:
-        """The steps in the longest season up to a week, or else in the shortest."""
-        cycles = sorted(map(self.steps_in, self.seasons)) or [self.period]
+    def _short_season(self) -> Season:
+        """The longest up to a week, or else the shortest."""
+        seasons = sorted(self.seasons, key=self.steps_in) or [self.period]
         week = self.steps_in("week") if are_dated(self.times) else 0
-        return max([cycle for cycle in cycles if cycle <= week], default=cycles[0])
+        return [seasons[0], *(one for one in seasons if self.steps_in(one) <= week)][-1]
 
 
 def times_of(panel: Panel, row: int, span: IntArray) -> Times:

@@ -212,3 +212,15 @@ def test_a_small_season_that_a_large_one_hides_is_removed_too():
     raw = pd.Series(100 + december(DAYS) + 0.035 * friday(DAYS) + noise, DAYS)
     report = SeasonalAdjuster().fit(raw).report_
     assert report.loc[0, ["seasons", "adequate"]].tolist() == ["week, year", True]
+
+
+@pytest.mark.parametrize(
+    "hours", [HOURS, HOURS[HOURS.hour.isin(range(7, 17))]], ids=["all", "open"]
+)
+def test_the_mode_is_told_across_a_clock_change(hours):
+    noise = np.random.default_rng(0).normal(size=len(hours))
+    level = 20 + office(hours)
+    raw = pd.DataFrame(
+        {"additive": level + noise, "multiplicative": level * np.exp(noise / 30)}, hours
+    )
+    assert SeasonalAdjuster().fit(raw).report_["mode"].tolist() == list(raw)
