@@ -99,3 +99,11 @@ def test_the_reconciler_names_and_removes_calendar_effects():
     assert_allclose(nodes["total"], nodes[[0, 1, 2]].sum(axis=1), rtol=1e-13)
     with pytest.raises(ValueError, match="no such parameter"):
         Reconciler(calendar=True, adjuster=lambda series: series).fit(parts)
+
+
+def test_only_the_automatic_model_goes_beyond_x13():
+    raw = sales((1 + 0.03 * SATURDAYS) * (1 + 0.12 * EASTER))
+    extras = {"leap_year", "easter[0]"}
+    for regarima, expected in (("auto", extras), (True, set())):
+        model = ss.x11(raw, mode="multiplicative", regarima=regarima, calendar=True).model
+        assert extras & set(model.coefficients.index) == expected

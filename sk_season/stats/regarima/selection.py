@@ -27,8 +27,7 @@ _LOG_PREFERENCE = 2.0
 _FESTIVAL_T = 1.96
 _MOST_FESTIVALS = 12
 # X-13 tries neither Easter Sunday itself nor a leap-year effect of any size, so these are taken
-# only where AICC is lower by this much.
-# So are levels beside a shock, whose shape alone can favour them.
+# only where AICC is lower by this much. So are levels beside a shock, whose shape can favour them.
 _WIDE_MARGIN = 10.0
 # An outlier with this t value is a shock. In simulated slumps, a smaller one adds under a tenth to
 # the error of plain X-11.
@@ -84,15 +83,17 @@ def _with_festivals(fits: Fits) -> Fits:
     return fits.pruned(fits.design.is_festival, _FESTIVAL_T)
 
 
-def _with_calendar(fits: Fits) -> Fits:
+def _with_calendar(fits: Fits, *, beyond_x13: bool = True) -> Fits:
     if not len(fits.design.calendar):
         return fits
     # A festival that moves a month's output would hide the smaller effects.
-    fits = _with_one_of(_with_festivals(fits), [WEEKDAYS, [WORKING_DAYS]], trading=True)
-    sunday = fits.refit(join(fits.terms, np.full(len(fits), EASTER_SUNDAY)))
-    fits = _with_one_of(fits, [[window] for window in EASTER]).or_better(sunday, _WIDE_MARGIN)
-    leap = np.where((fits.terms == LEAP_YEAR).any(axis=1), ABSENT, LEAP_YEAR)
-    fits = fits.or_better(fits.refit(join(fits.terms, leap)), _WIDE_MARGIN)
+    trading = _with_one_of(_with_festivals(fits), [WEEKDAYS, [WORKING_DAYS]], trading=True)
+    fits = _with_one_of(trading, [[window] for window in EASTER])
+    if beyond_x13:
+        sunday = np.full(len(fits), EASTER_SUNDAY)
+        fits = fits.or_better(trading.refit(join(trading.terms, sunday)), _WIDE_MARGIN)
+        leap = np.where((fits.terms == LEAP_YEAR).any(axis=1), ABSENT, LEAP_YEAR)
+        fits = fits.or_better(fits.refit(join(fits.terms, leap)), _WIDE_MARGIN)
     return _with_festivals(fits)
 
 
@@ -139,7 +140,8 @@ def select(
     """Fit each row. ``logged`` None lets AICC choose, and needs positive values.
 
     X-13 chooses the transform before the calendar effects, and both before the outliers, though
-    large ones sway those choices. With ``reconsider``, each is made again beside what follows it.
+    large ones sway those choices. With ``reconsider``, each is made again beside what follows it,
+    and two more calendar effects are tried.
     """
     fits = rivals = plain_fits(design, values, gaps, logged is not False)
     if logged is None:
@@ -148,7 +150,9 @@ def select(
             logs, levels = _with_calendar(logs), _with_calendar(levels)
         wins = levels.aicc + _LOG_PREFERENCE <= logs.aicc - 2 * jacobian(logs, logs.series)
         fits, rivals = logs.put(wins, levels.take(wins)), levels.put(wins, logs.take(wins))
-    fits = find_outliers(fits if reconsider and logged is None else _with_calendar(fits), kinds)
+    if logged is not None or not reconsider:
+        fits = _with_calendar(fits, beyond_x13=reconsider)
+    fits = find_outliers(fits, kinds)
     if reconsider and (rows := np.flatnonzero(fits.largest_outlier >= SHOCK_T)).size:
         again = _after_a_shock(fits.take(rows), kinds)
         if logged is None:
