@@ -26,8 +26,8 @@ def draw_leaves(n_leaves, n_months=360):
     )
 
 
-def measure(leaves):
-    reconciler = ss.Reconciler()
+def measure(leaves, test):
+    reconciler = ss.Reconciler(test=test)
     start = time.process_time()
     report = reconciler.fit(leaves).report_
     fitted = time.process_time()
@@ -43,12 +43,15 @@ def measure(leaves):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="20 and 200 leaves")
-    sizes = (20, 200) if parser.parse_args().quick else (1_000, 10_000)
+    parser.add_argument("--quick", action="store_true", help="10 and 100 leaves")
+    parser.add_argument("--test", choices=["forest", "qs"], default="forest")
+    arguments = parser.parse_args()
+    sizes = (10, 100) if arguments.quick else (1_000, 10_000)
     warnings.filterwarnings("ignore", ".*(still seasonal|calendar effect)")
-    measure(draw_leaves(10))  # imports and caches
+    measure(draw_leaves(10), arguments.test)  # imports and caches
     table = pd.DataFrame(
-        [measure(draw_leaves(size)) for size in sizes], pd.Index(sizes, name="leaves")
+        [measure(draw_leaves(size), arguments.test) for size in sizes],
+        pd.Index(sizes, name="leaves"),
     )
     print(table.round(4).to_string())
     small, large = table["fit, CPU s"]
