@@ -6,7 +6,7 @@ The public API is the names listed here, `sk_season.sktime` and `sk_season.plot`
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Names load on first use, so that `sk-season --help` need not wait for scikit-learn.
 _MODULE_OF = {
