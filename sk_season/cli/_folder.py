@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -35,7 +35,7 @@ def read_folder(folder: Path, options: Mapping[str, Any], *, whole: bool) -> tup
     table = _FolderTable(
         files, _choose_columns(files[0].types(), *map(options.get, _COLUMN_OPTIONS))
     )
-    parts = LongParts(table.scan)
+    parts = _Parts(table.scan)
     if not len(parts.counts):
         raise ValueError(f"The Parquet files in {folder} have no rows.")
     notes = [
@@ -53,6 +53,12 @@ def read_folder(folder: Path, options: Mapping[str, Any], *, whole: bool) -> tup
 
 
 @dataclass(frozen=True)
+class _Parts(LongParts):
+    # As a frame has, so that the command finds the reading of any input in one place.
+    attrs: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class _File:
     path: Path
     # Columns that are spelt in the folders above it, as in shop=12/part.parquet.
@@ -61,9 +67,9 @@ class _File:
     def types(self) -> dict[str, pa.DataType]:
         with self._open() as file:
             stored = {
-                field.name: field.type
-                for field in file.schema_arrow
-                if not (field.name.startswith("__") and pa.types.is_integer(field.type))
+                column.name: column.type
+                for column in file.schema_arrow
+                if not (column.name.startswith("__") and pa.types.is_integer(column.type))
             }  # pandas and Dask save their row numbers under such names
         return dict.fromkeys(self.keys, pa.string()) | stored
 

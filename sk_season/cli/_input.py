@@ -33,7 +33,5 @@ def _read_parts(folder: Path, options: dict[str, Any], *, whole: bool) -> tuple[
         if others:
             raise ValueError(f"A folder takes --{name.replace('_', '-')} only once.")
     data, (reading, *notes) = read_folder(folder, options, whole=whole)
-    if not whole:
-        return data, [reading, *notes]
     data.attrs.update(reading=reading, titles={})
-    return data, notes
+    return data, notes if whole else [reading, *notes]
