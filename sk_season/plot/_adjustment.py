@@ -28,6 +28,7 @@ from sk_season.plot._style import (
 from sk_season.plot._subject import Season, times_of
 
 _SIZE = (11.0, 6.0)
+_SEASONS_BY_DAYS = {1: "day", 7: "week", 364: "year", 365: "year"}
 
 
 def plot_adjustment(
@@ -39,7 +40,7 @@ def plot_adjustment(
 
     Parameters
     ----------
-    adjuster : SeasonalAdjuster or Reconciler
+    adjuster : sk_season.SeasonalAdjuster or sk_season.Reconciler
         If it is not fitted, a copy is fitted to ``X``.
     X : Series, DataFrame or long frame
         The raw series that it was fitted to, in any layout that it takes.
@@ -143,7 +144,16 @@ def _draw_spectra(ax: Axes, comparison: Comparison, row: int, raw: Panel, result
     both = fill_gaps(np.array([raw[0], result[0]]))
     before, after = np.diff(both / (abs(both).max() or 1))[:, None]
     lines = [("raw", before, MUTED), (comparison.result_name, after, DATA)]
-    draw_spectra(ax, Season("cycle", period), lines)
+    draw_spectra(ax, Season(_season_name(raw, period), period), lines)
+
+
+def _season_name(series: Panel, period: int) -> str:
+    """The season of the calendar that takes so many steps, or else "cycle"."""
+    times = times_of(series)
+    if not isinstance(times, pd.DatetimeIndex):
+        return "cycle"
+    days = (times[period:] - times[:-period]).median() / pd.Timedelta(days=1)
+    return _SEASONS_BY_DAYS.get(days, "cycle")
 
 
 def plot_reconciliation(
@@ -197,5 +207,8 @@ def plot_reconciliation(
         series = _one(nodes, row)
         ax.plot(times := times_of(series), series[0], color=colour, linewidth=width, label=label)
     label_times(ax, times)
-    ax.legend(frameon=False, fontsize=9, loc="best")
+    # Above the lines, among which a long series leaves no room, and below a long name.
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.08 * (high - low))
+    ax.legend(frameon=False, fontsize=9, loc="upper left", ncols=3, borderaxespad=0)
     return finish(ax, str(comparison.report.index[row]))

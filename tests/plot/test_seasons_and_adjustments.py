@@ -1,5 +1,6 @@
 import io
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -83,3 +84,13 @@ def test_adjustment_marks_its_outlier_on_the_raw_line(y):
 def test_adjustment_names_the_series_that_it_has():
     with pytest.raises(ValueError, match="as 'sales' are; got 'west'"):
         plot.plot_adjustment(ss.SeasonalAdjuster(), SALES, "west", fig=Figure())
+
+
+@pytest.mark.parametrize(
+    ("y", "period", "unit"), [(SALES, None, "year"), (LOAD, None, "day"), (SALES, 6, "6 values")]
+)
+def test_spectrum_of_an_adjustment_names_its_season(y, period, unit):
+    adjuster = ss.SeasonalAdjuster(period=period, pretest=None if period else "forest")
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        figure = plot.plot_adjustment(adjuster, y, fig=Figure())
+    assert figure.axes[2].get_xlabel() == f"cycles per {unit}"
