@@ -1,6 +1,6 @@
 """The page of an adjustment or a reconciliation."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sk_season._messages import warn_caller
 from sk_season.forest import is_calibrated
 from sk_season.panel import Wide, on_schedule
 from sk_season.report._cells import format_column, format_size
@@ -16,6 +17,12 @@ from sk_season.report._outcomes import LEGEND, outcome_of, summarise_outcomes
 from sk_season.report._page import Column, Page, Source, facts_of, number_column
 from sk_season.report._survey import Surveyed
 
+# P-values so far apart that no difference in the options of one test explains them.
+_CLEARLY_SEASONAL, _CLEARLY_NOT = 1e-4, 0.1
+_NOT_RAW = (
+    "The series that were clearly seasonal in fit are not seasonal in the data of this report. If "
+    "those are the adjusted series, pass the raw ones."
+)
 _FACTS = {
     "method": "Method",
     "mode": "Mode",
@@ -44,19 +51,26 @@ def adjustment_page(
     source: str | None = None,
     notes: Sequence[str] | None = None,
     titles: Any = None,
+    reword: Callable[[str], str] = str,
     **options: Any,
 ) -> str:
-    """What an adjuster or a reconciler makes of ``data``. ``options`` are those of `detect`."""
+    """What an adjuster or a reconciler makes of ``data``. ``options`` are those of `detect`.
+
+    ``reword`` puts the note on each series in the caller's terms.
+    """
     # A page of verdicts is spared loading the adjuster.
     from sk_season.adjustment import compare
 
     comparison = compare(estimator, data)
     report, result_name, raw, result, *_ = comparison
+    report = report.assign(note=report["note"].map(reword))
     is_tree = "parent" in report
     options = _tests_of(estimator) | {key: one for key, one in options.items() if one is not None}
     axes, labels = Numbering(), Numbering()
     before = Surveyed.of(raw.panel(), labels, **options | {"tests": False})
     after = Surveyed.of(result.panel(), labels, **options)
+    if _looks_adjusted(estimator, report, before):
+        warn_caller(_NOT_RAW)
     pvalues = report[f"pvalue_{result_name}"]
     outcomes = [
         outcome_of(*parts)
@@ -107,9 +121,20 @@ def adjustment_page(
     return page.render()
 
 
+def _judge_of(estimator: Any) -> Any:
+    return getattr(estimator, "pretest", getattr(estimator, "test", None))
+
+
+def _looks_adjusted(estimator: Any, report: pd.DataFrame, given: Surveyed) -> bool:
+    """Whether the forest has lost every season of which it was sure in ``fit``."""
+    were_seasonal = report["pvalue_raw"].to_numpy() < _CLEARLY_SEASONAL
+    pvalues = given.verdicts["pvalue"].to_numpy()[were_seasonal]
+    return _judge_of(estimator) == "forest" and len(pvalues) > 0 and pvalues.min() > _CLEARLY_NOT
+
+
 def _tests_of(estimator: Any) -> dict[str, Any]:
     """The options under which `detect` asks what the estimator asked."""
-    test = getattr(estimator, "pretest", getattr(estimator, "test", None))
+    test = _judge_of(estimator)
     is_model = test is not None and not isinstance(test, str) and is_calibrated(test)
     period = int(estimator.period) if isinstance(estimator.period, Integral) else None
     return {"alpha": estimator.alpha, "period": period, "model": test if is_model else None}

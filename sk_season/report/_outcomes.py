@@ -38,20 +38,25 @@ def outcome_of(report: Mapping[Any, Any], before: Sequence[Season], after: Any) 
         left = f" by {report['remaining']}" if report.get("remaining") else ""
         why = f": {report['note']}" if report["note"] else ""
         return Outcome("still seasonal", f"The result is still seasonal{left}{evidence}{why}.")
+    troughs = ""
+    if after.verdict == "negative":
+        # Taking out a fitted pattern tends to leave such troughs, so they raise no doubt. The
+        # verdict rests on their p-value, and the other one may even be below alpha.
+        evidence, negative = "", format_pvalue(after.pvalue_negative)
+        troughs = (
+            f" It has less of a pattern than chance would give (p = {negative}), as is common "
+            "after adjustment."
+        )
     if report.get("adjusted", True):
         had = f"It had {patterns(before)}, and no" if patterns(before) else "No"
         status, sentence = "adequate", f"{had} season is left{evidence}"
     else:
         status, sentence = "unchanged", f"It is not seasonal, so it was left as it is{evidence}"
-    if after.verdict == "negative":
-        # Taking out a fitted pattern tends to leave such troughs, so they raise no doubt.
-        negative = format_pvalue(after.pvalue_negative)
-        sentence += f", with troughs at the seasonal frequencies (p = {negative})"
     doubts = _doubts(report, after)
     if named := list(filter(None, doubts)):
         gravest = len(doubts) - doubts.index(named[0])
-        return Outcome("to check", f"{sentence}; but {listed(named)}.", gravest)
-    return Outcome(status, f"{sentence}.")
+        return Outcome("to check", f"{sentence}; but {listed(named)}.{troughs}", gravest)
+    return Outcome(status, f"{sentence}.{troughs}")
 
 
 def _doubts(report: Mapping[Any, Any], after: Any) -> list[str]:

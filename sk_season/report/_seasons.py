@@ -38,7 +38,8 @@ class Season(NamedTuple):
     #: The number of the profile's labels in the page, and its packed effects.
     labels: int | None
     profile: str
-    #: The standard deviation around the trend, against which a profile of chance is drawn.
+    #: The standard deviation around the trend and the shorter seasons, against which a profile of
+    #: chance is drawn.
     spread: float
     spectrum: str
 
@@ -99,7 +100,11 @@ def _draw(panel: Panel, seasons: pd.DataFrame, labels: Numbering) -> dict[int, _
         (seasons["verdict"] != "untestable") & (panel.lengths[rows] >= _FEWEST_VALUES)
     ]
     drawn: dict[int, _Drawn] = {}
-    for (_, name, period), alike in tested.groupby(["group", "season", "period"]).indices.items():
+    # By series, the sum of the seasons found so far, which are the shorter ones.
+    shorter: dict[int, FloatArray] = {}
+    is_one_of_several = np.bincount(rows)[rows] > 1
+    batches = tested.groupby(["group", "period", "season"]).indices
+    for (_, period, name), alike in sorted(batches.items()):
         numbers = tested.index.to_numpy()[alike]
         values = rows_of(panel, rows[numbers])
         scales = np.nanmax(abs(values), axis=1, keepdims=True)
@@ -110,8 +115,14 @@ def _draw(panel: Panel, seasons: pd.DataFrame, labels: Numbering) -> dict[int, _
         shown: list[tuple[int | None, str, float]] = [(None, "", 0.0)] * len(numbers)
         if period:
             rest, own = values / scales - trend(filled, round(period)), profiles[numbers]
+            places = season_places(panel, rows[numbers[0]], name, period)
+            for position in np.flatnonzero(is_one_of_several[numbers]):
+                row = rows[numbers[position]]
+                rest[position] -= shorter.get(row, 0) / scales[position]
+                if own[position]:
+                    pattern = np.nan_to_num(own[position].effects)[places.places]
+                    shorter[row] = shorter.get(row, 0) + pattern
             if (lacking := pd.isna(own)).any():
-                places = season_places(panel, rows[numbers[0]], name, period)
                 # What a season that was not found looks like: the plain mean at each place.
                 means = bin_means(rest[lacking], places.places, len(places.labels))
                 means = (means - np.nanmean(means, axis=1, keepdims=True)) * scales[lacking]

@@ -59,7 +59,7 @@ def verdict_sentence(result: Any, seasons: Sequence[Season], alpha: float) -> st
         return f"Seasonal: it has {patterns(found) or 'a repeating pattern'} ({evidence})."
     (season,) = found
     return (
-        f"Seasonal: {_pattern(season)} peaks {_when(season, season.peak)}, is {season.amplitude} "
-        f"lower {_when(season, season.trough)}, and makes {float(season.strength):.0%} of the "
-        f"variation around the trend ({evidence})."
+        f"Seasonal: {_pattern(season)} peaks {_when(season, season.peak)}, spans "
+        f"{season.amplitude}, and makes {float(season.strength):.0%} of the variation around the "
+        f"trend ({evidence})."
     )

@@ -1,6 +1,7 @@
 import base64
 import hashlib
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 
 import sk_season as ss
 from sk_season.cli import main
+from sk_season.report._outcomes import outcome_of
 from sk_season.report._packing import pack, thin
 from sk_season.report._pictures import choose_for_figures
 
@@ -177,3 +179,30 @@ def test_figures_go_to_close_calls_and_clear_cases():
     assert choose_for_figures(results, 0.01, 3) == ["close", "clear", "troughs"]
     assert choose_for_figures(results, 0.01, 9) == list(results.index.drop("short"))
     assert choose_for_figures(results, 0.01, 0) == []
+
+
+def test_a_week_that_was_not_found_is_drawn_without_the_day(report):
+    hours = pd.date_range("2024", periods=24 * 7 * 8, freq="h")
+    noise = np.random.default_rng(0).normal(size=len(hours))
+    page = report(pd.Series(100 + noise + 20 * (hours.hour == 12), hours))
+    day, week, *_ = page.seasons(0)
+    assert (day["verdict"], week["verdict"]) == ("seasonal", "none")
+    assert np.ptp(unpack(week["profile"])) < 3
+
+
+def test_adjusted_series_in_place_of_the_raw_ones_get_a_warning(report, sales, recwarn):
+    raw = sales[["web", "north"]]
+    adjuster = ss.SeasonalAdjuster().fit(raw)
+    report(raw, adjuster)
+    assert not [one for one in recwarn if "raw ones" in str(one.message)]
+    with pytest.warns(UserWarning, match="pass the raw ones"):
+        report(adjuster.transform(raw), adjuster)
+
+
+def test_a_negative_result_is_told_by_the_pvalue_that_decided_it():
+    row = {"adequate": True, "pvalue": 0.004}
+    after = SimpleNamespace(verdict="negative", pvalue=0.004, pvalue_negative=1e-4)
+    assert outcome_of(row, [], after).sentence == (
+        "No season is left. It has less of a pattern than chance would give (p = 1e-04), as is "
+        "common after adjustment."
+    )

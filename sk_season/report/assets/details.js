@@ -12,7 +12,7 @@ function verdictOf(season, prefix) {
 
 function seasonBlock(season, after, isLater) {
   const name = season.name[0].toUpperCase() + season.name.slice(1);
-  const size = `strength ${season.strength}, peak ${season.peak}, trough ${season.trough}, ${season.amplitude} between them`;
+  const size = `strength ${season.strength}, peak ${season.peak}, trough ${season.trough}, amplitude ${season.amplitude}`;
   return html(
     "section",
     { class: "season-block" },

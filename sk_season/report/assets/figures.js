@@ -76,11 +76,12 @@ function profileChart(season, after, isLater) {
   if (after?.labels === season.labels) layers.push({ ...profileLayer(after, data.resultName), bars: false, style: "main" });
   const [low, high] = extent([layers[0].ys]);
   const valueAt = (one, x) => formatNumber(one.ys[x], (high - low) / 1000, true);
+  const base = `the trend${isLater ? " and the shorter seasons" : ""}`;
   return chart({
     title: "Profile",
     layers,
     height: 170,
-    hint: isFound(season) ? `The usual distance from the trend${isLater ? " and the shorter seasons" : ""}, in the series' units` : "Plain means around the trend, which the test does not count as a season",
+    hint: isFound(season) ? `The usual distance from ${base}, in the series' units` : `Plain means around ${base}, which do not count as a season`,
     xRange: [-0.6, labels.length - 0.4],
     yIncludes: profileRange(season),
     xTicks: (width) => placeTicks(season, labels, width),
@@ -104,7 +105,7 @@ function spectrumChart(season, after) {
     title: "Spectrum of the changes",
     layers,
     height: 170,
-    hint: `In dB, by cycles per ${per}${season.period ? "; a season makes peaks at the dotted lines" : ""}${season.name === "month" ? ", and a week one at 4.35" : ""}`,
+    hint: `In dB, by cycles per ${per}${season.period ? "; a season makes peaks at the dotted lines" : ""}${season.name === "month" ? ", a weekly one at 4.35" : ""}`,
     // On too fine a scale, noise would look like peaks.
     yIncludes: [-6, 6],
     xTicks: () => ticks.map((x) => [x, formatNumber(x, 0.01)]),
