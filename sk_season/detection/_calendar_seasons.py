@@ -16,6 +16,7 @@ from sk_season.detection._one_period import (
 )
 from sk_season.detection._views import SharedDates, Views
 from sk_season.panel import TOO_SHORT, Panel, rows_of, same_dates
+from sk_season.stats.seasons import without_shocks
 
 # A season is taken out of the others' views below this p-value, whatever alpha is.
 REMOVAL_LEVEL = 0.02
@@ -23,18 +24,20 @@ REMOVAL_LEVEL = 0.02
 _ROUNDING = 1e-12
 
 
-def ask_calendar(tester: Tester, panel: Panel) -> tuple[Answers, FloatArray, IntArray]:
+def ask_calendar(tester: Tester, panel: Panel) -> tuple[Answers, FloatArray, IntArray, BoolArray]:
     """The answers, lengths and whole periods of the seasons, in shape (n_series, 4).
 
-    A season that the spacing does not allow has the length NaN.
+    A season that the spacing does not allow has the length NaN. Last comes which series had
+    shocks set aside.
     """
     shape = len(panel), len(SEASONS)
     answers, lengths, periods = Answers.empty(*shape), np.empty(shape), np.empty(shape, np.int64)
-    groups = []
+    groups, had_shocks = [], np.zeros(len(panel), dtype=bool)
     for rows in same_dates(panel):
         dates = Dates.of(panel, rows[0])
         lengths[rows], periods[rows] = dates.lengths, dates.whole_lengths
-        groups.append((rows, SharedDates(rows_of(panel, rows), dates)))
+        values, had_shocks[rows] = without_shocks(rows_of(panel, rows), dates.lengths)
+        groups.append((rows, SharedDates(values, dates)))
 
     def ask(season: int, views_of: Callable[[IntArray, SharedDates], Views]) -> BoolArray:
         asked = [(rows, series) for rows, series in groups if periods[rows[0], season]]
@@ -58,7 +61,7 @@ def ask_calendar(tester: Tester, panel: Panel) -> tuple[Answers, FloatArray, Int
     has_year = ask(YEAR, lambda rows, series: series.year_views(has_month[rows]))
     ask(WEEK, lambda rows, series: series.week_views(has_year[rows]))
     ask(DAY, lambda _, series: series.day_views())
-    return answers, lengths, periods
+    return answers, lengths, periods, had_shocks
 
 
 def _ask_together(tester: Tester, groups: Sequence[Views]) -> list[Answers]:

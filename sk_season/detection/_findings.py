@@ -10,7 +10,7 @@ from sk_season.detection._calendar_seasons import ask_calendar
 from sk_season.detection._dates import CYCLE, MONTH, SEASONS, SUB_MONTHLY
 from sk_season.detection._given import misfit_notes, season_columns, without_closed_steps
 from sk_season.detection._notes import Texts, count_notes, joined
-from sk_season.detection._one_period import SMALLEST_PVALUE, Answers, Tester
+from sk_season.detection._one_period import SHOCKS, SMALLEST_PVALUE, Answers, Tester
 from sk_season.detection._periods import ALPHA, search
 from sk_season.forest import period_of
 from sk_season.panel import (
@@ -97,13 +97,14 @@ def examine(
 
 def _ask_calendar(findings: Findings, tester: Tester, rows: IntArray) -> None:
     # Most such series have three seasons to share the level among.
-    answers, lengths, periods = ask_calendar(
+    answers, lengths, periods, had_shocks = ask_calendar(
         replace(tester, alpha=tester.alpha / 3), findings.panel[rows]
     )
     cells = rows, slice(CYCLE)
     findings.answers.put(cells, answers)
     findings.asked[cells] = periods > 0
     findings.lengths[cells], findings.periods[cells] = lengths, periods
+    findings.remarks[rows] = joined(findings.remarks[rows], np.where(had_shocks, SHOCKS, ""))
 
 
 def _ask_period(findings: Findings, tester: Tester, rows: IntArray) -> None:

@@ -26,9 +26,10 @@ from sk_season.panel import (
     trimmed,
     without_holes,
 )
-from sk_season.stats.seasons import paced, two_cycle_pvalues
+from sk_season.stats.seasons import paced, two_cycle_pvalues, without_shocks
 
 THIN = "under three cycles, so the evidence is thin"
+SHOCKS = "a lone outlier or level shift set aside"
 # Simulated false alarms hold up to this share of gaps, which leaves room for "about half".
 _MOST_GAPS = 2 / 3
 _TOO_SPARSE = "more than two thirds gaps: average it over longer steps, or cut it to a fuller span"
@@ -245,6 +246,7 @@ def _of_two_cycles(values: FloatArray, period: int) -> Answers:
     )
     answers.reasons[is_constant(highest, lowest)] = "constant"
     if (usable := answers.reasons == "").any():
-        pvalues = two_cycle_pvalues(values[usable], period)
-        answers.pvalue[usable], answers.notes[usable] = np.maximum(pvalues, SMALLEST_PVALUE), THIN
+        calm, had_shocks = without_shocks(values[usable], np.array([period]))
+        answers.pvalue[usable] = np.maximum(two_cycle_pvalues(calm, period), SMALLEST_PVALUE)
+        answers.notes[usable] = np.where(had_shocks, f"{THIN}; {SHOCKS}", THIN)
     return answers

@@ -11,7 +11,15 @@ from sk_season.detection._findings import NAMES, Findings
 from sk_season.detection._notes import Texts, blank
 from sk_season.panel import Panel, rows_of, same_dates
 from sk_season.stats.basic import TINY, centre
-from sk_season.stats.seasons import Pattern, bin_means, bridged, fit_pattern, known_mean, trend
+from sk_season.stats.seasons import (
+    Pattern,
+    bin_means,
+    bridged,
+    fit_pattern,
+    known_mean,
+    trend,
+    without_shocks,
+)
 
 # A size counts in full up to the first p-value and fades to nothing at the second, since a pattern
 # with no evidence for it is what chance gives.
@@ -54,8 +62,10 @@ def measure(findings: Findings) -> Sizes:
 def _measure_alike(findings: Findings, rows: IntArray, weights: FloatArray, sizes: Sizes) -> None:
     """Fit each season to what the others leave, for series with the same dates and seasons."""
     values, dates = rows_of(findings.panel, rows), Dates.of(findings.panel, rows[0])
+    lengths = findings.lengths[rows[0]]
+    values, _ = without_shocks(values, lengths)
     scales = np.nanmax(abs(values), axis=1, keepdims=True)
-    rest, lengths = values / scales, findings.lengths[rows[0]]
+    rest = values / scales
     seasons = {
         column: _places(dates, column, lengths[column])
         for column in np.argsort(lengths).tolist()

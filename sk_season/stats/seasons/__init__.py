@@ -12,6 +12,7 @@ from sk_season.stats.seasons.days import paced, split_days, weekday_effects, wit
 from sk_season.stats.seasons.profiles import Pattern, fit_pattern
 from sk_season.stats.seasons.recurrence import repeats_pvalue, spike_pvalue
 from sk_season.stats.seasons.regression import fit_effects
+from sk_season.stats.seasons.shocks import without_shocks
 from sk_season.stats.seasons.two_cycles import two_cycle_pvalues
 
 __all__ = [
@@ -31,4 +32,5 @@ __all__ = [
     "two_cycle_pvalues",
     "weekday_effects",
     "without_midnight_jumps",
+    "without_shocks",
 ]
