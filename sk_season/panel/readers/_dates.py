@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from sk_season.calendar import numbering
+
 # Labels of a kind are alike, so a few are enough to tell the kind.
 SAMPLE_SIZE = 100
 
@@ -155,10 +157,19 @@ def _parse(labels: pd.Index) -> pd.DatetimeIndex:
     if len(offsets):
         if (bare := distinct[suffixes.isna() & distinct.notna()]).size:
             raise ValueError(f"{bare[0]!r} has no time zone, but other dates have. Give it one.")
-        # Offsets do not name a zone. At the largest one, every local midnight stays in its day.
-        shifts = [pd.Timestamp(f"2000-01-01T00:00{offset}").utcoffset() for offset in offsets]
-        dates = dates.tz_convert(timezone(max(shifts)))
+        dates = dates.tz_convert(_zone_of(dates[dates.notna()], suffixes.dropna()))
     return dates[codes]
+
+
+def _zone_of(moments: pd.DatetimeIndex, offsets: pd.Index) -> str | timezone:
+    """A zone whose clocks show the times as they were written, if one is known."""
+    codes, distinct = offsets.factorize()
+    shifts = pd.TimedeltaIndex([pd.Timestamp(f"2000-01-01T00:00{o}").utcoffset() for o in distinct])
+    seconds = shifts.total_seconds().to_numpy(dtype=np.int64)[codes]
+    if shifts.nunique() > 1 and (zone := numbering.zone_with(moments, seconds)) != "UTC":
+        return zone
+    # At the largest offset, every local midnight stays in its day.
+    return timezone(shifts.max())
 
 
 def _parse_quarters(labels: pd.Index) -> pd.PeriodIndex:

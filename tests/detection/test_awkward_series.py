@@ -1,0 +1,26 @@
+"""Inputs on which a wrong answer would look fine."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sk_season as ss
+from sk_season.sktime import SeasonalityDetector
+
+DAYS = pd.date_range("2016", "2020-12-31")
+
+
+def noise(dates, scale=1.0):
+    return pd.Series(np.random.default_rng(0).normal(0, scale, len(dates)), dates)
+
+
+def found(y, **options):
+    table = ss.find_seasons(y, **options).droplevel(0)
+    return table.index[table["verdict"] == "seasonal"].tolist()
+
+
+def test_text_with_changing_offsets_keeps_its_clock():
+    hours = pd.date_range("2021-02-01", periods=24 * 60, freq="h", tz="America/New_York")
+    y = (noise(hours) + 5 * (hours.hour == 14)).between_time("09:00", "16:00")
+    table = ss.find_seasons(y.set_axis(y.index.map(pd.Timestamp.isoformat)))
+    assert table.iloc[0][["period", "peak"]].tolist() == [8, "14:00"]
