@@ -18,6 +18,10 @@ from sk_season.panel import Panel, last_years_of, map_series, with_periods
 
 Period: TypeAlias = int | str | Mapping[Hashable, int | None] | pd.Series | None
 Columns = tuple[NDArray[Any], ...]
+_LEAVE_IT_OUT = (
+    "Leave it out to test every season that the dates allow, such as a year of 52.18 weeks, or "
+    "to search a series without dates for cycles of any length."
+)
 
 
 class Table(Protocol):
@@ -92,10 +96,16 @@ def checked_period(period: Period) -> int | str | dict[Hashable, int] | None:
             is_whole = isinstance(one, float) and one.is_integer()
             check_integer(f"period[{name!r}]", int(one) if is_whole else one, 1)
         return {name: int(one) * (one > 1) for name, one in known.items()}
+    if isinstance(period, float | list | tuple):
+        raise TypeError(
+            f"period must be an integer of at least 2, or None; got {period!r}. {_LEAVE_IT_OUT}"
+        )
     if not isinstance(period, str):
         check_integer("period", period, 2, optional=True)
     elif period != "search":
-        raise ValueError(f'period must be an integer, "search" or None; got {period!r}.')
+        raise ValueError(
+            f'period must be an integer, "search" or None; got {period!r}. {_LEAVE_IT_OUT}'
+        )
     return period
 
 

@@ -24,3 +24,9 @@ def test_text_with_changing_offsets_keeps_its_clock():
     y = (noise(hours) + 5 * (hours.hour == 14)).between_time("09:00", "16:00")
     table = ss.find_seasons(y.set_axis(y.index.map(pd.Timestamp.isoformat)))
     assert table.iloc[0][["period", "peak"]].tolist() == [8, "14:00"]
+
+
+@pytest.mark.parametrize("period", [52.18, [7, 365], "week"])
+def test_a_period_that_the_dates_give_is_best_left_out(period):
+    with pytest.raises((TypeError, ValueError), match="Leave it out"):
+        ss.detect(noise(DAYS), period=period)
