@@ -30,3 +30,9 @@ def test_text_with_changing_offsets_keeps_its_clock():
 def test_a_period_that_the_dates_give_is_best_left_out(period):
     with pytest.raises((TypeError, ValueError), match="Leave it out"):
         ss.detect(noise(DAYS), period=period)
+
+
+@pytest.mark.parametrize(("period", "is_noted"), [(52, True), (7, True), (3, False), (24, False)])
+def test_a_period_that_months_rule_out_gets_a_note(period, is_noted):
+    y = noise(pd.date_range("2000", periods=240, freq="MS"))
+    assert ("a year is 12 steps" in ss.detect(y, period)["note"].item()) == is_noted
