@@ -76,6 +76,9 @@ def _ask_together(tester: Tester, groups: Sequence[Views]) -> list[Answers]:
             for _, view in views
         ]
         stacked = Answers(*(np.array(columns) for columns in zip(*each, strict=True)))
+        # A test of single dates cannot rule out a season whose means went untested.
+        is_view = [isinstance(view, View) for _, view in views]
+        stacked.pvalue[:, np.isnan(stacked.pvalue[is_view]).all(axis=0)] = np.nan
         shares = np.array([[share] for share, _ in views]) * ~np.isnan(stacked.pvalue)
         totals = np.maximum(shares.sum(axis=0), min(share for share, _ in views))
         pvalues = shared_level(stacked.pvalue, np.where(shares > 0, shares / totals, 1))

@@ -43,19 +43,22 @@ def choose_seasons(
     """Each series' seasons, strongest first, from ``candidates`` or from all periods."""
     panel, _ = on_schedule(panel)
     chosen, choice = Search.empty(len(panel)), _Choice(max_period, alpha, model)
-    if candidates is None and (fixed := period_of(model)):
-        candidates = [fixed]
     groups: dict[tuple[int, ...] | None, list[int]] = {}
     by_calendar = has_dates(panel) & (panel.step_days < SUB_MONTHLY) & ~has_given_period(panel)
     if candidates is None:
         chosen.reasons[:] = obstacles(panel)
+        # A model of period 12 can still judge a year of days, by its monthly means.
+        if fixed := period_of(model):
+            candidates = [fixed]
+    else:
+        by_calendar[:] = False
     for row, (period, length) in enumerate(zip(panel.periods, panel.lengths, strict=True)):
         likely = [period] if candidates is None else candidates
         allowed = {int(hint) for hint in likely if 2 <= hint <= (max_period or hint)}
         hints = tuple(sorted(hint for hint in allowed if 2 * hint <= length))
         if chosen.reasons[row]:
             continue
-        if candidates is None and by_calendar[row]:
+        if by_calendar[row]:
             groups.setdefault(None, []).append(row)
         elif hints or candidates is None:
             groups.setdefault(hints, []).append(row)

@@ -36,3 +36,17 @@ def test_a_period_that_the_dates_give_is_best_left_out(period):
 def test_a_period_that_months_rule_out_gets_a_note(period, is_noted):
     y = noise(pd.date_range("2000", periods=240, freq="MS"))
     assert ("a year is 12 steps" in ss.detect(y, period)["note"].item()) == is_noted
+
+
+def calibrated(period):
+    shape = {"period": period, "n_obs": 60}
+    X, y = ss.simulate(200, random_state=0, **shape)
+    model = ss.make_seasonality_pipeline(period=period, n_estimators=20, random_state=0).fit(X, y)
+    return ss.calibrate(model, ss.simulate(500, random_state=1, labels="none", **shape)[0])
+
+
+def test_a_model_of_one_period_judges_the_year_of_days_or_says_that_it_cannot():
+    y = noise(DAYS) + 5 * np.cos(2 * np.pi * DAYS.day_of_year / 365.25)
+    assert SeasonalityDetector(model=calibrated(12)).fit(y).sp_ == 365
+    year = ss.find_seasons(y, model=calibrated(7)).iloc[-1]
+    assert year[["verdict", "note"]].tolist() == ["untestable", "the model tests only period 7"]
