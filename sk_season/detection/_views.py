@@ -18,12 +18,14 @@ from sk_season.stats.seasons import (
     even_means,
     fit_effects,
     known_mean,
+    on_the_clock,
     repeats_pvalue,
     spike_pvalue,
     split_days,
     trend,
     weekday_effects,
     without_midnight_jumps,
+    without_running_trend,
 )
 
 # The trend and the weekday effects follow the series over a quarter, which leaves a month whole.
@@ -55,6 +57,8 @@ class SharedDates:
         exponents = np.frexp(np.nanmax(abs(values), axis=1, keepdims=True))[1]
         self.dates, self.values = dates, np.ldexp(values, -exponents)
         day_numbers, slots, labels = dates.clock
+        if dates.step_days > WEEKLY and len(day_numbers) > 3 and np.ptp(np.diff(day_numbers)):
+            self.values = on_the_clock(self.values, day_numbers * 1.0, dates.parts_per_month)
         n_days, n_slots = len(dates.days), len(labels)
         cells = bin_means(self.values, day_numbers * n_slots + slots, n_days * n_slots)
         self._cells = cells.reshape(len(values), n_days, n_slots)
@@ -107,11 +111,13 @@ class SharedDates:
         dates, days, n_slots = self.dates, self.dates.open_days, self._n_slots
         kinds = places.weekday(dates.days[days]), places.day_of_month(dates.days[days])
         never_closes = n_slots * dates.spacing > 0.99
-        cells = without_midnight_jumps(self._cells[:, days], kinds, never_closes)
         openings = bin_means(places.time_of_day(dates.times)[None], dates.clock.places, n_slots)
-        times = (days[:, None] + openings).ravel()
+        cells, times = self._cells[:, days], (days[:, None] + openings).ravel()
         if never_closes:
             times = (days[:, None] * n_slots + np.arange(n_slots, dtype=float)).ravel()
+        else:
+            cells = without_running_trend(cells, self._daily, times)
+        cells = without_midnight_jumps(cells, kinds, never_closes)
         return [(1.0, View(cells.reshape(len(cells), -1), n_slots, times))]
 
     def year_views(self, has_month: BoolArray) -> Views:

@@ -47,6 +47,21 @@ def calibrated(period):
 
 def test_a_model_of_one_period_judges_the_year_of_days_or_says_that_it_cannot():
     y = noise(DAYS) + 5 * np.cos(2 * np.pi * DAYS.day_of_year / 365.25)
-    assert SeasonalityDetector(model=calibrated(12)).fit(y).sp_ == 365
+    with pytest.warns(UserWarning, match="nulls of another period"):
+        assert SeasonalityDetector(model=calibrated(12)).fit(y).sp_ == 365
     year = ss.find_seasons(y, model=calibrated(7)).iloc[-1]
     assert year[["verdict", "note"]].tolist() == ["untestable", "the model tests only period 7"]
+
+
+def test_a_trend_that_runs_on_through_nights_and_weekends_is_no_day():
+    hours = pd.date_range("2021", periods=2400, freq="h")
+    y = (noise(hours, 0.01) + np.arange(2400))[hours.day_of_week < 5].between_time("9:00", "17:00")
+    assert found(y) == []
+    assert found(y + 3 * (y.index.hour == 12)) == ["day"]
+
+
+@pytest.mark.parametrize("freq", ["SMS", "SME"])
+def test_a_trend_on_half_months_is_no_season_by_steps_or_by_days(freq):
+    dates = pd.date_range("2005", periods=240, freq=freq)
+    for line in (np.arange(240), (dates - dates[0]).days):
+        assert found(noise(dates, 0.01) + line) == []

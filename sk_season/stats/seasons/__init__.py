@@ -6,9 +6,16 @@ from sk_season.stats.seasons.binning import (
     bridged,
     even_means,
     known_mean,
+    on_the_clock,
     trend,
 )
-from sk_season.stats.seasons.days import paced, split_days, weekday_effects, without_midnight_jumps
+from sk_season.stats.seasons.days import (
+    paced,
+    split_days,
+    weekday_effects,
+    without_midnight_jumps,
+    without_running_trend,
+)
 from sk_season.stats.seasons.profiles import Pattern, fit_pattern
 from sk_season.stats.seasons.recurrence import repeats_pvalue, spike_pvalue
 from sk_season.stats.seasons.regression import fit_effects
@@ -24,6 +31,7 @@ __all__ = [
     "fit_effects",
     "fit_pattern",
     "known_mean",
+    "on_the_clock",
     "paced",
     "repeats_pvalue",
     "spike_pvalue",
@@ -32,5 +40,6 @@ __all__ = [
     "two_cycle_pvalues",
     "weekday_effects",
     "without_midnight_jumps",
+    "without_running_trend",
     "without_shocks",
 ]

@@ -87,6 +87,20 @@ def even_means(values: FloatArray, times: FloatArray, bins: IntArray) -> FloatAr
     return means + (start + slope * numbers - centres) * rises / np.where(runs > 0, runs, np.inf)
 
 
+def on_the_clock(values: FloatArray, times: FloatArray, width: int) -> FloatArray:
+    """Series that move as far in a short step as in a long one, moved to follow the ``times``.
+
+    Half-months differ in length, so such a trend has a pattern against the calendar. Series that
+    are smoother by the clock stay as they are. The slope is a mean over ``width`` steps.
+    """
+    steps = np.arange(len(times))
+    slope, start = np.polyfit(steps, times, 1)
+    filled = bridged(values)
+    lags = trend(np.gradient(filled, axis=1), width) * ((times - start) / slope - steps)
+    by_steps, by_clock = (np.diff(one, 2).var(axis=1) for one in (filled, filled - lags))
+    return values + lags * (by_steps < by_clock)[:, None]
+
+
 def trend(values: FloatArray, width: int) -> FloatArray:
     """A centred moving mean of complete series, which runs on in a straight line at the ends."""
     length = values.shape[1]

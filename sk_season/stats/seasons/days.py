@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
+from scipy.interpolate import make_interp_spline
 from scipy.ndimage import uniform_filter1d
 
 from sk_season._typing import FloatArray, IntArray
 from sk_season.stats.basic import TINY, centre
-from sk_season.stats.seasons.binning import bin_means, bridged, known_mean
+from sk_season.stats.seasons.binning import bin_means, bridged, known_mean, trend
 
 # Changes at midnight are jumps if they vary this much more than those before. Noise that reaches
 # it by chance loses little.
@@ -17,6 +18,9 @@ _FEWEST_DAYS = 14
 # The noise that breaks ties, over the usual change. At 0.3, sparse counts raised 14% false alarms.
 _TIE_BREAK = 1.0
 _ROUNDING = 1e-12
+# The variance of the changes overnight falls below this share without a trend that runs on. One
+# that falls less makes no jump for `without_midnight_jumps` to mistake.
+_STILLER = 1 / _JUMP**2
 
 
 def split_days(cells: FloatArray) -> tuple[FloatArray, FloatArray | None]:
@@ -104,6 +108,24 @@ def without_midnight_jumps(
 def _size(centred: FloatArray) -> FloatArray:
     """A mean deviation, which a few outliers inflate less than they do a standard one."""
     return abs(centred).mean(axis=1, keepdims=True)
+
+
+def without_running_trend(cells: FloatArray, levels: FloatArray, times: FloatArray) -> FloatArray:
+    """Take out a trend that plainly runs on through closures, as its weekends show.
+
+    ``cells`` has the open days, ``levels`` every day, and ``times`` each cell's time in days.
+    """
+    if cells.shape[1] < _FEWEST_DAYS:
+        return cells
+    middles = np.arange(levels.shape[1]) + np.mean(times % 1)
+    # The mean of a week holds nothing of the weekdays or of the hours.
+    weekly = make_interp_spline(middles, trend(bridged(levels), 7), axis=1)
+    still = cells - weekly(times).reshape(cells.shape)
+    before, after = (
+        known_mean((nights - known_mean(nights, axis=1)) ** 2, axis=1)
+        for nights in (one[:, 1:, 0] - one[:, :-1, -1] for one in (cells, still))
+    )
+    return np.where((after < _STILLER * before)[..., None], still, cells)
 
 
 def paced(values: FloatArray, times: FloatArray, period: int) -> FloatArray:
