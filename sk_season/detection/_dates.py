@@ -55,6 +55,13 @@ class Dates:
     def is_sub_daily(self) -> bool:
         return self.spacing < SUB_DAILY and self.step_days < DAILY
 
+    @property
+    def drifts(self) -> bool:
+        """Whether the steps fall at other times from day to day, as steps of five hours do."""
+        per_day = 1 / self.spacing
+        is_even = abs(self.spacing / self.step_days - 1) < 0.01
+        return self.is_sub_daily and is_even and per_day > 2 and abs(per_day - round(per_day)) > 0.1
+
     @cached_property
     def clock(self) -> Places:
         """Steps by day and time of day. The cycles count days from the first, closed ones too."""

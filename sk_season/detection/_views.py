@@ -37,7 +37,7 @@ _PARTS_OF_DAY = 4
 _SHAPE_SHARE = 0.2
 # A single date matters less often than the year's monthly and weekly means, which have 1 each.
 _SPIKE_SHARE = 0.3
-_MONTH_HARMONICS = 4
+_HARMONICS = 4
 # From the skewness of an exponential distribution up, a few floods or viral days rule the means.
 _SKEWED = 2.0
 
@@ -58,11 +58,19 @@ class SharedDates:
         self.dates, self.values = dates, np.ldexp(values, -exponents)
         day_numbers, slots, labels = dates.clock
         if dates.step_days > WEEKLY and len(day_numbers) > 3 and np.ptp(np.diff(day_numbers)):
-            self.values = on_the_clock(self.values, day_numbers * 1.0, dates.parts_per_month)
+            self.values = on_the_clock(
+                self.values, day_numbers.astype(float), dates.parts_per_month
+            )
         n_days, n_slots = len(dates.days), len(labels)
-        cells = bin_means(self.values, day_numbers * n_slots + slots, n_days * n_slots)
-        self._cells = cells.reshape(len(values), n_days, n_slots)
-        self._daily, self._shapes = split_days(self._cells)
+
+        def by_day(steps: FloatArray) -> FloatArray:
+            cells = bin_means(steps, day_numbers * n_slots + slots, n_days * n_slots)
+            return cells.reshape(len(steps), n_days, n_slots)
+
+        self._cells = by_day(self.values)
+        self._daily, self._shapes = split_days(
+            by_day(_without_day(self.values, dates)) if dates.drifts else self._cells
+        )
 
     def month_views(self) -> Views:
         """The average year, month after month.
@@ -179,10 +187,22 @@ def _logged_if_skewed(values: FloatArray) -> FloatArray:
     return values
 
 
+def _without_day(values: FloatArray, dates: Dates) -> FloatArray:
+    """Days that are sampled at different times would differ by their daily pattern alone."""
+    n_harmonics = min(int(1 / dates.spacing), _HARMONICS)
+    design = _waves(places.time_of_day(dates.times), n_harmonics)
+    detrended = values - trend(bridged(values), round(7 / dates.spacing))
+    return values - fit_effects(values, detrended, design)
+
+
+def _waves(shares: FloatArray, n_harmonics: int) -> FloatArray:
+    angles = 2 * np.pi * np.outer(shares, np.arange(1, n_harmonics + 1))
+    return np.hstack([np.sin(angles), np.cos(angles)])
+
+
 def _month_design(dates: Dates) -> FloatArray:
     """Regressors for a pattern within the month, with a row for each day."""
     day, length = places.day_of_month(dates.days), places.days_in_month(dates.days)
-    angles = 2 * np.pi * np.outer(day / length, np.arange(1, _MONTH_HARMONICS + 1))
     ranks = []
     if dates.step_days < DAILY:
         # A few months cannot give each date an effect of its own.
@@ -193,4 +213,4 @@ def _month_design(dates: Dates) -> FloatArray:
         ranks.append((np.busday_count(first, dates.days, mask.tolist()), 2))
         ranks.append((np.busday_count(dates.days + 1, first + length, mask.tolist()), 2))
     dummies = [rank[:, None] == np.arange(count) for rank, count in ranks]
-    return np.hstack([np.sin(angles), np.cos(angles), *dummies])
+    return np.hstack([_waves(day / length, _HARMONICS), *dummies])

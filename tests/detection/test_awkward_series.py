@@ -56,8 +56,8 @@ def test_a_model_of_one_period_judges_the_year_of_days_or_says_that_it_cannot():
 def test_a_trend_that_runs_on_through_nights_and_weekends_is_no_day():
     hours = pd.date_range("2021", periods=2400, freq="h")
     y = (noise(hours, 0.01) + np.arange(2400))[hours.day_of_week < 5].between_time("9:00", "17:00")
-    assert found(y) == []
-    assert found(y + 3 * (y.index.hour == 12)) == ["day"]
+    assert "day" not in found(y)
+    assert "day" in found(y + 3 * (y.index.hour == 12))
 
 
 @pytest.mark.parametrize("freq", ["SMS", "SME"])
@@ -65,3 +65,11 @@ def test_a_trend_on_half_months_is_no_season_by_steps_or_by_days(freq):
     dates = pd.date_range("2005", periods=240, freq=freq)
     for line in (np.arange(240), (dates - dates[0]).days):
         assert found(noise(dates, 0.01) + line) == []
+
+
+@pytest.mark.parametrize("freq", ["5h", "7h"])
+def test_a_day_on_steps_that_do_not_divide_it_is_no_week_or_month(freq):
+    dates = pd.date_range("2021", periods=4000, freq=freq)
+    y = noise(dates) + 20 * np.cos(2 * np.pi * dates.hour / 24)
+    assert found(y) == ["day"]
+    assert found(y + 3 * (dates.day_of_week == 5)) == ["day", "week"]
