@@ -24,13 +24,15 @@ from sk_season.panel import (
     obstacles,
     on_schedule,
 )
-from sk_season.stats.basic import autocorrelations, remove_season_means
+from sk_season.stats.basic import TINY, autocorrelations, remove_season_means
 
 # The search's share of the level where dates say what to expect. What they say is tested at the
 # full level, so that the answer agrees with detect's.
 _SEARCH_SHARE = 0.1
 # A period of the search this close to a season of the calendar is that season.
 _NEAR = 0.035
+# How often scattered gaps may be taken for a closure.
+_BY_CHANCE = 0.001
 
 
 def choose_seasons(
@@ -149,7 +151,8 @@ class _Choice:
                 # Days of unequal length also line up, in part, at shorter periods.
                 others = [one for one in others if one > periods[WEEK]]
             if profiles[row, YEAR] is not None:
-                periods[YEAR] = round(periods[YEAR] * _open_share(profiles[row, YEAR]))
+                share = _open_share(profiles[row, YEAR], panel[row], periods[YEAR])
+                periods[YEAR] = round(periods[YEAR] * share)
             # A cycle of twelve hours repeats daily too, and only the search can tell the two apart.
             seasons = [
                 int(period)
@@ -176,9 +179,12 @@ def _multiples(lengths: FloatArray, found: Sequence[int]) -> list[float]:
     return [count * lengths[one] for one in found if one >= MONTH for count in range(2, 13)]
 
 
-def _open_share(year: Profile) -> float:
-    """The share of the year that lies outside closures of two weeks or more."""
-    width = max(len(year.effects) // 26, 2)
+def _open_share(year: Profile, values: FloatArray, period: int) -> float:
+    """The share of the year outside closures of two weeks or more, that gaps cannot explain."""
+    n_places = len(year.effects)
+    # The log chance that scattered gaps leave one place empty in every year.
+    emptiness = np.log(np.isnan(values).mean() + TINY) * len(values) / period
+    width = max(n_places // 26, 2, int(np.log(_BY_CHANCE / n_places) / emptiness) + 1)
     inside = minimum_filter1d(np.isnan(year.effects), width, mode="wrap")
     n_closures = np.sum(inside & ~np.roll(inside, 1))
     return float(1 - (inside.sum() + n_closures * (width - 1)) / len(inside))

@@ -73,3 +73,10 @@ def test_a_day_on_steps_that_do_not_divide_it_is_no_week_or_month(freq):
     y = noise(dates) + 20 * np.cos(2 * np.pi * dates.hour / 24)
     assert found(y) == ["day"]
     assert found(y + 3 * (dates.day_of_week == 5)) == ["day", "week"]
+
+
+def test_gaps_do_not_turn_a_year_of_weeks_into_its_neighbour():
+    rng, weeks = np.random.default_rng(0), DAYS[::7]
+    wave = 5 * np.cos(2 * np.pi * weeks.day_of_year.to_numpy() / 365.25)
+    table = pd.DataFrame(rng.normal(size=(len(weeks), 100)) + wave[:, None], weeks)
+    assert set(ss.season_length(table.mask(rng.random(table.shape) < 0.5))) == {52}
