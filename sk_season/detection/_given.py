@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sk_season._typing import BoolArray, IntArray
-from sk_season.calendar.places import DAYS_PER_YEAR, SEASON_DAYS
+from sk_season.calendar.places import SEASON_DAYS
 from sk_season.detection._dates import CYCLE, DAY, SEASONS, SUB_MONTHLY, WEEK, YEAR, Dates
 from sk_season.detection._notes import Texts, blank, listed
 from sk_season.panel import Panel, obstacles, periods_with_closures, same_dates, with_periods
@@ -15,7 +15,6 @@ from sk_season.panel import Panel, obstacles, periods_with_closures, same_dates,
 _NEAR = np.array([0.01, 0.01, 0.021, 0.04])
 # So many days or weeks are a likely cycle too, such as a fortnight.
 _MOST_REPEATS = 4
-_MISFIT = "period {} is no season of these dates, where {} steps"
 
 
 def seasons_of_periods(panel: Panel, periods: Any) -> Texts:
@@ -72,12 +71,7 @@ def misfit_notes(panel: Panel, given: BoolArray) -> Texts:
         pairs = zip(SEASONS, dates.whole_lengths, strict=True)
         known = listed([f"a {name} is {length}" for name, length in pairs if length])
         for row in rows[~fits.any(axis=1)]:
-            notes[row] = _MISFIT.format(periods[row], known)
-    if (rows := np.flatnonzero(given & (panel.step_days >= SUB_MONTHLY))).size:
-        years, counted = np.rint(DAYS_PER_YEAR / panel.step_days[rows]).astype(int), periods[rows]
-        misfits = (years > 1) & (years % counted > 0) & (counted % years.clip(1) > 0)
-        for row, year in zip(rows[misfits], years[misfits], strict=True):
-            notes[row] = _MISFIT.format(periods[row], f"a year is {year}")
+            notes[row] = f"period {periods[row]} is no season of these dates, where {known} steps"
     return notes
 
 

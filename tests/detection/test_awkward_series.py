@@ -32,12 +32,6 @@ def test_a_period_that_the_dates_give_is_best_left_out(period):
         ss.detect(noise(DAYS), period=period)
 
 
-@pytest.mark.parametrize(("period", "is_noted"), [(52, True), (7, True), (3, False), (24, False)])
-def test_a_period_that_months_rule_out_gets_a_note(period, is_noted):
-    y = noise(pd.date_range("2000", periods=240, freq="MS"))
-    assert ("a year is 12 steps" in ss.detect(y, period)["note"].item()) == is_noted
-
-
 def calibrated(period):
     shape = {"period": period, "n_obs": 60}
     X, y = ss.simulate(200, random_state=0, **shape)
