@@ -61,6 +61,8 @@ LONG_CYCLE = 50
 SMOOTH_HARMONICS, LONG_HARMONICS = 4, 6
 # The smooth wave of the month is read off so many places.
 _MONTH_PLACES = 8 * LONG_HARMONICS
+# In turns a cycle. A wave that seems to take ten cycles to turn cannot be told from the level.
+_LEVEL_ALIAS = 0.1
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,10 @@ class Plan:
 
 def _cycle(size: int, length: float, highest: float = np.inf, smooth: int | None = None) -> Cycle:
     numbers = np.arange(size // 2 + 1)
-    allowed = (numbers > 0) & (numbers <= highest)
+    # Steps of two hours fall on odd hours in summer and on even ones in winter. A wave that is the
+    # same at every step would be no season, but the difference between the levels of the two.
+    is_level = abs(numbers - length * np.rint(numbers / length)) < _LEVEL_ALIAS
+    allowed = ~is_level & (numbers <= highest)
     return Cycle(size, length, allowed, size if smooth is None else smooth)
 
 
