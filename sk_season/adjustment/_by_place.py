@@ -144,12 +144,16 @@ def prefers_levels(values: FloatArray, times: Times, season: Season, period: int
         cycle = np.timedelta64(round(SEASON_DAYS[str(season)]), "D")
         minutes = (times - times[0]) % cycle / np.timedelta64(1, "m")
         places = np.unique(np.rint(minutes), return_inverse=True)[1]
+    n_places = places.max() + 1
+
+    def less_pattern(series: FloatArray, deviations: FloatArray) -> FloatArray:
+        bound = _SHOCK * _spread(deviations)
+        return series - bin_means(deviations.clip(-bound, bound), places, n_places)[:, places]
 
     def log_misfit(series: FloatArray) -> FloatArray:
-        detrended = series - trend(bridged(series), period)
-        errors = detrended - bin_means(detrended, places, places.max() + 1)[:, places]
-        errors -= trend(bridged(errors), min(period, 9))
-        # A shock must not decide.
+        # A shock must not decide. A moving mean would spread it over a cycle, and a median does not.
+        errors = _irregular(less_pattern(series, series - trend(bridged(series), period)))
+        errors = less_pattern(errors, errors)
         return np.log(np.nanmean(np.minimum(abs(errors), _SHOCK * _spread(errors)), axis=1) + 1e-12)
 
     logs = np.log(values)
