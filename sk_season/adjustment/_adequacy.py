@@ -38,6 +38,11 @@ class Finding(NamedTuple):
         """Whether each series is shown to be free of seasonality. A constant needs no test."""
         return ~self.seasonal & np.isin(self.reasons, ["", "constant"])
 
+    def negative_notes(self, alpha: float) -> NDArray[Any]:
+        """Why a series with a small p-value is not seasonal."""
+        is_negative = (self.pvalues < alpha) & ~self.seasonal
+        return np.where(is_negative, "negative seasonality, which is no season", "").astype(object)
+
     def take(self, rows: BoolArray) -> "Finding":
         return Finding._make(column[rows] for column in self)
 
@@ -47,6 +52,12 @@ class Finding(NamedTuple):
         for column, part in zip(merged, found, strict=True):
             column[rows] = part
         return merged
+
+    def as_constant(self) -> "Finding":
+        """What would be found if the series did not vary."""
+        reasons = np.full(len(self.reasons), "constant", dtype=object)
+        seasonal, seasons = np.zeros_like(self.seasonal), np.zeros_like(self.seasons)
+        return Finding(np.full(len(reasons), np.nan), seasonal, reasons, seasons, reasons)
 
     def joined_with(self, other: "Finding") -> "Finding":
         """Seasonal by either finding, and untestable only if by this one and not seasonal."""

@@ -32,9 +32,10 @@ def node_report(
             gammas[move.children] = move.gammas
         elif isinstance(move, Readjustment):
             readjusted[move.nodes] += move.strengths
-    found = tools.judge(reconciled)
+    nodes = np.arange(len(own))
+    found = tools.judge(reconciled, nodes)
     left = calendar_left(tools.series(reconciled), calendar, tools.alpha)
-    notes = gap_notes(raw.gaps.sum(axis=1) * (found.reasons == ""))
+    notes = gap_notes((raw.gaps & ~tools.hidden).sum(axis=1) * (found.reasons == ""))
     sizes = np.abs(own).mean(axis=1)
     names = pd.Index(tree.names, name="node", tupleize_cols=False)
     parents = [tree.names[parent] if parent >= 0 else None for parent in tree.parent]
@@ -42,12 +43,14 @@ def node_report(
         "parent": pd.Series(parents, names, dtype=object),
         "gamma": gammas,
         "readjusted": readjusted,
-        "pvalue_raw": tools.judge(raw.values).pvalues,
-        "pvalue_adjusted": tools.judge(own).pvalues,
+        "pvalue_raw": tools.judge(raw.values, nodes).pvalues,
+        "pvalue_adjusted": tools.judge(own, nodes).pvalues,
         "pvalue_reconciled": found.pvalues,
         "change": np.abs(reconciled - own).mean(axis=1) / np.where(sizes > 0, sizes, 1.0),
         "adequate": found.adequate,
-        "note": joined(found.notes, notes, calendar_notes(left, calendar)),
+        "note": joined(
+            found.notes, notes, found.negative_notes(tools.alpha), calendar_notes(left, calendar)
+        ),
         "remaining": in_words(named(found.seasons)),
         "calendar_left": left,
     }

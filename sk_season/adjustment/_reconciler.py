@@ -238,7 +238,7 @@ class Reconciler(WideTransformer):
             unset = [name for name in ("period", "calendar") if own.get(name) is None]
             adjuster = offer(adjuster, **{name: getattr(self, name) for name in unset})
         years = Years(*raw.grid.years()) if self.annual_totals else None
-        return Tools(raw.grid, years, adjuster, test, self.alpha, self.outside_span == "zero")
+        return Tools(raw, years, adjuster, test, self.alpha, self.outside_span == "zero")
 
     def _open(self, raw: RawNodes, own: FloatArray, tools: Tools) -> tuple[Accounts, FloatArray]:
         """The accounts of the indirect adjustment, and each node's own adjustment."""

@@ -66,7 +66,8 @@ class AdequacySearch:
         """P-values, with 1 where there is none: no move can be judged for such a row."""
         if not len(nodes):
             return np.empty(0)
-        return np.nan_to_num(self.tools.judge(self.rules.decode(values, nodes)).pvalues, nan=1.0)
+        found = self.tools.judge(self.rules.decode(values, nodes), nodes)
+        return np.nan_to_num(found.pvalues, nan=1.0)
 
     def _pvalues(self, nodes: IntArray) -> FloatArray:
         """P-values of the nodes as they stand. Only those that changed are tested again."""
@@ -93,15 +94,18 @@ class AdequacySearch:
             if first and height:
                 moves.append(self._take_steps(self._failing(free)))
             moves.append(self._readjust(self._failing(free)))
+            if self.tools.can_count_steps:
+                # The fit by calendar spares what may be chance, though a test may still find it.
+                moves.append(self._readjust(self._failing(free), by_steps=True))
             if height and fixed.size:
                 Closure(fixed).apply(self.accounts, self.tools)
                 moves.append(Closure(fixed))
         return [move for move in moves if move is not None]
 
     def _learn(
-        self, values: FloatArray, nodes: IntArray, labels: list[str], again: bool = False
+        self, values: FloatArray, nodes: IntArray, labels: list[str], **how: bool
     ) -> tuple[Learnt, FloatArray]:
-        learnt, adjusted = self.tools.learn(self.rules.decode(values, nodes), labels, again=again)
+        learnt, adjusted = self.tools.learn(self.rules.decode(values, nodes), labels, **how)
         return learnt, self.rules.encode(adjusted, nodes)
 
     def _take_steps(self, parents: IntArray) -> Steps | None:
@@ -151,12 +155,12 @@ class AdequacySearch:
         table = passes.reshape(len(rows), len(grid))
         return np.where(table.any(axis=1), grid[table.argmax(axis=1)], 0.0)
 
-    def _readjust(self, nodes: IntArray) -> Readjustment | None:
+    def _readjust(self, nodes: IntArray, by_steps: bool = False) -> Readjustment | None:
         if not nodes.size:
             return None
         current = self.accounts.values[nodes]
         labels = [str(self.tree.names[node]) for node in nodes]
-        learnt, adjusted = self._learn(current, nodes, labels, again=True)
+        learnt, adjusted = self._learn(current, nodes, labels, again=True, by_steps=by_steps)
         gaps = adjusted - current
         strengths = np.concatenate(
             [self._strengths(nodes[rows], gaps[rows]) for rows in _batches(np.arange(len(nodes)))]

@@ -12,10 +12,11 @@ from sklearn.base import clone
 
 from sk_season._typing import BoolArray, FloatArray
 from sk_season.adjustment._access import fitted_from_choices
-from sk_season.adjustment._adequacy import Finding, find_seasonality
+from sk_season.adjustment._adequacy import Finding, find_seasonality, sees_every_season
 from sk_season.adjustment._adjuster import Choices
+from sk_season.adjustment._leaves import RawNodes
 from sk_season.adjustment._years import Years
-from sk_season.panel import MIN_CYCLES, Grid, Panel
+from sk_season.panel import MAX_GAP_SHARE, MIN_CYCLES, Panel
 
 
 class Learnt(NamedTuple):
@@ -50,9 +51,19 @@ class Tools:
     """
 
     def __init__(
-        self, grid: Grid, years: Years | None, adjuster: Any, test: Any, alpha: float, ragged: bool
+        self,
+        raw: RawNodes,
+        years: Years | None,
+        adjuster: Any,
+        test: Any,
+        alpha: float,
+        ragged: bool,
     ) -> None:
-        self.grid, self.years, self.ragged = grid, years, ragged
+        self.grid, self.years, self.ragged = raw.grid, years, ragged
+        # `detect` will see the result with its gaps, and filled ones are smoother than noise. A sum
+        # with more gaps than a leaf may have is judged filled, as most of it is known there.
+        are_few = raw.gaps.mean(axis=1, keepdims=True) <= MAX_GAP_SHARE
+        self.hidden = raw.gaps & are_few & sees_every_season(test)
         self.adjuster, self.test, self.alpha = adjuster, test, alpha
 
     def inside(self, values: FloatArray) -> BoolArray:
@@ -61,12 +72,16 @@ class Tools:
             return np.ones(values.shape, dtype=bool)
         return self.grid.within_spans(values != 0) | ~values.any(axis=1, keepdims=True)
 
-    def series(self, values: FloatArray) -> Panel:
-        return self.grid.panel(values, self.inside(values) if self.ragged else None)
+    def series(self, values: FloatArray, nodes: Any = None) -> Panel:
+        """With the gaps of the ``nodes`` that the rows stand for, if those are given."""
+        inside = self.inside(values) if self.ragged else None
+        if nodes is not None and self.hidden.any():
+            values = np.where(self.hidden[nodes], np.nan, values)
+        return self.grid.panel(values, inside)
 
-    def judge(self, values: FloatArray) -> Finding:
+    def judge(self, values: FloatArray, nodes: Any = None) -> Finding:
         """Under three cycles, what an adjustment leaves cannot be told from noise."""
-        panel = self.series(values)
+        panel = self.series(values, nodes)
         found = find_seasonality(self.test, panel, self.alpha)
         short = (panel.lengths < MIN_CYCLES * panel.periods) & (found.reasons == "")
         found.pvalues[short], found.seasonal[short] = np.nan, False
@@ -76,18 +91,30 @@ class Tools:
     def _frame(self, values: FloatArray, names: Sequence[str]) -> pd.DataFrame:
         return self.grid.frame(np.where(self.inside(values), values, np.nan), names)
 
+    @property
+    def can_count_steps(self) -> bool:
+        """Whether being given the period would make the adjuster take another method."""
+        takes: dict[str, Any] = getattr(self.adjuster, "get_params", dict)()
+        return takes.get("period", 0) is None and self.grid.period not in (1, 4, 12)
+
     def learn(
-        self, values: FloatArray, labels: Sequence[Hashable], *, again: bool = False
+        self,
+        values: FloatArray,
+        labels: Sequence[Hashable],
+        *,
+        again: bool = False,
+        by_steps: bool = False,
     ) -> tuple[Learnt, FloatArray]:
         """Adjust, and also return what `repeat` needs to treat another span alike.
 
-        ``again`` says that the rows have been adjusted before and fail the test.
+        ``again`` says that the rows have been adjusted before and fail the test. ``by_steps`` gives
+        the adjuster the period of the dates.
         """
         names = [str(label) for label in labels]
         if not hasattr(self.adjuster, "transform"):
             learnt = Learnt(self.adjuster, names, self.judge(values).seasonal)
             return learnt, self.repeat(learnt, values)
-        options: dict[str, Any] = {}
+        options: dict[str, Any] = {"period": self.grid.period} if by_steps else {}
         if again:
             options["pretest"] = None
             if self.adjuster.get_params(deep=False).get("seasonal_filter") == "auto":
