@@ -37,4 +37,4 @@ def calendar_effects(adjuster: SeasonalAdjuster, dates: Any) -> pd.DataFrame:
 def remove_fitted_factors(adjuster: SeasonalAdjuster, X: Any) -> Any:
     """Like ``transform``, but never estimating afresh, so that ``factors`` is what was removed."""
     wide = adjuster._read(X, fitting=False)
-    return wide.like_source(fitted_state(adjuster).operation(wide).remove(wide.values))
+    return wide.like_source(fitted_state(adjuster).remove(wide))

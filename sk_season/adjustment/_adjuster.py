@@ -23,7 +23,7 @@ from sk_season.adjustment._reporting import (
     warn_of_unadjusted,
 )
 from sk_season.adjustment._settings import Settings, check_calendar_covers
-from sk_season.adjustment._timing import Span, rows_of_table
+from sk_season.adjustment._timing import Span, on_clock_of, rows_of_table
 from sk_season.panel import MIN_CYCLES, Panel, Wide
 
 
@@ -142,8 +142,8 @@ class SeasonalAdjuster(WideTransformer):
         return wide.like_source(self._adjust(wide))
 
     def _adjust(self, wide: Wide) -> FloatArray:
-        panel = _by_own_dates(wide)
         fitted, settings = self._fitted, self._settings()
+        panel = _by_own_dates(on_clock_of(fitted.zone, wide))
         plan, rows = fitted.plan, rows_of_table(wide, fitted.zone)
         # With mode="auto", a series that has since reached zero becomes additive.
         ratios = plan.multiplicative & settings.may_multiply(wide.values, wide.columns)
@@ -161,10 +161,7 @@ class SeasonalAdjuster(WideTransformer):
             factors = factors.replaced(afresh, Factors(*estimated))
             reasons[afresh] = obstacles[afresh]
         warn_of_unadjusted(wide.columns, reasons)
-        adjusted = rows.operation(factors).remove(wide.values)
-        if afresh.any():
-            fitted.recent.add(rows, adjusted, factors)
-        return adjusted
+        return fitted.apply(rows.operation(factors), rows, wide.values, bool(afresh.any()))
 
     def inverse_transform(self, X: Any) -> Any:
         """Put the seasons and the calendar effects back, as into forecasts.
@@ -227,7 +224,8 @@ class SeasonalAdjuster(WideTransformer):
             rows.spans(wide.values),
         )
         plan, factors, checks = work.unpack(in_tasks(work, panel, self.n_jobs, self.progress))
-        self._fitted = Fitted(plan, factors, Span.of(wide, rows), panel.lengths)
+        are_counts = (np.fmin.reduce(wide.values, axis=1) == 0) & (self.mode == "auto")
+        self._fitted = Fitted(plan, factors, Span.of(wide, rows, panel), panel.lengths, are_counts)
         self.outliers_ = outlier_table(wide, rows, panel, factors)
         self.report_ = adjuster_report(wide.columns, plan, factors, checks, self.calendar)
         adjusted = rows.operation(factors).remove(wide.values)

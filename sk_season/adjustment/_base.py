@@ -120,6 +120,11 @@ class WideTransformer(
 
     def _read_at_period(self, X: Any) -> Wide:
         if self._adds_sums or np.ndim(self.period) == 0:
+            if not self._adds_sums and isinstance(self.period, float) and self.period % 1 > 0:
+                raise TypeError(
+                    f"period must be an integer of at least 2, or None; got {self.period}. A cycle "
+                    f"of no whole number of steps goes in a list: [{self.period}]."
+                )
             check_integer("period", self.period, 2, optional=True)
             return read_wide(X, self.period)
         # Several periods are the subclass's to apply, but they do stand in for dates.

@@ -25,6 +25,9 @@ _HOLIDAY_EVIDENCE = 40.0
 _LOG_PREFERENCE = 5.0
 # In days. Times of day that differ by no more are those of daily data.
 _CLOCK_CHANGE = 1.5 / 24
+_NO_TRADING_DAYS = (
+    "trading days are not removed: that needs three years, with at most a third missing"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +79,8 @@ def calendar_removal(
         centred = effects - np.nanmean(effects, axis=1, keepdims=True)
         pattern = replace(pattern, offsets=np.log(np.nanmean(np.exp(centred), axis=1)))
     facts = {"calendar": np.full(len(values), HOLIDAYS, dtype=object)} if holidays else {}
+    if holidays and np.diff(times).min() > np.timedelta64(27, "D"):
+        facts["note"] = np.full(len(values), _NO_TRADING_DAYS, dtype=object)
     mode = MULTIPLICATIVE if multiplicative else ADDITIVE
     return Removal(np.arange(len(values)), "calendar", mode, pattern, facts)
 
@@ -151,7 +156,7 @@ def prefers_levels(values: FloatArray, times: Times, season: Season, period: int
         return series - bin_means(deviations.clip(-bound, bound), places, n_places)[:, places]
 
     def log_misfit(series: FloatArray) -> FloatArray:
-        # A shock must not decide. A moving mean would spread it over a cycle, and a median does not.
+        # A shock must not decide, and a moving mean alone would spread it over a cycle.
         errors = _irregular(less_pattern(series, series - trend(bridged(series), period)))
         errors = less_pattern(errors, errors)
         return np.log(np.nanmean(np.minimum(abs(errors), _SHOCK * _spread(errors)), axis=1) + 1e-12)

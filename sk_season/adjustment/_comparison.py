@@ -72,7 +72,7 @@ def _before_and_after(estimator: SeasonalAdjuster | Reconciler, X: Any) -> tuple
             and wide.dates is not None
             and (wide.panel().lengths == fitted.lengths).all()
         ):
-            return wide, replace(wide, values=fitted.operation(wide).remove(wide.values))
+            return wide, replace(wide, values=fitted.remove(wide))
         return wide, replace(wide, values=deepcopy(estimator)._adjust(wide))
     raw, reconciled = estimator._repeat(wide)
     nodes = replace(wide, columns=estimator.report_.index, present=None)

@@ -23,11 +23,14 @@ class Fitted:
     factors: Factors
     span: Span | None
     lengths: IntArray
+    # The series that held zeros and nothing below, and that are kept from falling below zero.
+    are_counts: BoolArray
     recent: RecentResults = field(default_factory=RecentResults)
 
     @classmethod
     def without_factors(cls, plan: Plan) -> "Fitted":
-        return cls(plan, Factors.none(len(plan.methods)), None, np.zeros_like(plan.periods))
+        lengths = np.zeros_like(plan.periods)
+        return cls(plan, Factors.none(len(lengths)), None, lengths, lengths.astype(bool))
 
     @property
     def zone(self) -> Any:
@@ -52,20 +55,35 @@ class Fitted:
         reasons[wanted & ~self.factors.present] = "too short, here and in fit"
         return none.replaced(wanted, self.factors), reasons
 
-    def operation(self, wide: Wide) -> Operation:
-        """That of the fitted factors, at the rows of a table."""
-        rows = rows_of_table(wide, self.zone)
+    def _operation(self, rows: Rows) -> Operation:
         self._check(rows)
         if self.span:
             self.span.check_spacing(rows, may_skip=True)
         return rows.operation(self.factors)
 
+    def _floored(self, result: FloatArray, given: FloatArray) -> FloatArray:
+        """A season that was estimated at another level must not take a count below zero."""
+        return np.where(self.are_counts[:, None], np.maximum(result, np.minimum(given, 0)), result)
+
+    def apply(self, operation: Operation, rows: Rows, raw: FloatArray, afresh: bool) -> FloatArray:
+        """Adjust, so that `restore` can undo it. ``afresh`` says that some factors are new."""
+        plain = operation.remove(raw)
+        adjusted = self._floored(plain, raw)
+        if afresh or (np.fmin(plain, raw)[self.are_counts] < 0).any():
+            self.recent.add(rows, adjusted, raw)
+        return adjusted
+
+    def remove(self, wide: Wide) -> FloatArray:
+        """Adjust by the fitted factors alone."""
+        rows = rows_of_table(wide, self.zone)
+        return self.apply(self._operation(rows), rows, wide.values, afresh=False)
+
     def restore(self, wide: Wide) -> FloatArray:
         rows = rows_of_table(wide, self.zone)
-        own = self.recent.recognise(rows, wide.values)
-        restored = rows.operation(own).restore(wide.values)
-        if (others := ~own.present & (self.plan.methods != "")).any():
-            restored[others] = self.operation(wide).restore(wide.values)[others]
+        known, restored = self.recent.recognise(rows, wide.values)
+        if (others := ~known & (self.plan.methods != "")).any():
+            plain = self._operation(rows).restore(wide.values)
+            restored[others] = self._floored(plain, wide.values)[others]
         return restored
 
     def table(self, dates: Any, names: pd.Index, *, calendar_only: bool = False) -> pd.DataFrame:

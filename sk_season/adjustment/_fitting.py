@@ -68,6 +68,7 @@ class Checks(NamedTuple):
     # Why a series that may be seasonal is left as it is.
     unchanged: NDArray[Any]
     notes: NDArray[Any]
+    negative_notes: NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +134,7 @@ class Fitting:
             calendar_left(outcome.adjusted, self.calendar, self.alpha),
             np.where(changed, "", obstacles),
             np.where((obstacles == "") | (changed & is_constant), before.notes, obstacles),
+            np.where(changed, after.negative_notes(self.alpha), ""),
         )
 
     def _plan(self, panel: Panel, before: Finding, multiplicative: BoolArray) -> Plan:
@@ -151,6 +153,13 @@ class Fitting:
         return plan
 
     def _after(self, outcome: Outcome, before: Finding) -> Finding:
+        after = self._left(outcome, before)
+        # The tests have no scale, and would find the rounding errors of a pattern without noise.
+        if (rows := outcome.is_exact & after.seasonal).any():
+            after = after.put(rows, after.take(rows).as_constant())
+        return after
+
+    def _left(self, outcome: Outcome, before: Finding) -> Finding:
         """What is left at the periods asked for and, where there are dates, at any other."""
         after, adjusted, changed = before, outcome.adjusted, outcome.factors.present
         if changed.any():

@@ -1,4 +1,4 @@
-"""Remember the factors of spans that ``transform`` adjusted afresh, for ``inverse_transform``.
+"""Remember the raw values of results that the fitted factors would not undo.
 
 Adjusted values do not tell what was taken out of them. Without this, only the fitted factors could
 be put back, and the round trip on a longer span would be off by their revisions.
@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sk_season._typing import FloatArray
+from sk_season._typing import BoolArray, FloatArray
 from sk_season.adjustment._clock import are_dated, distinct_ticks
-from sk_season.adjustment._factors import Factors
 from sk_season.adjustment._timing import Rows
 
 _KEPT = 3
@@ -20,19 +19,20 @@ _KEPT = 3
 class _Result(NamedTuple):
     rows: Rows
     adjusted: FloatArray
-    factors: Factors
+    raw: FloatArray
 
 
 class RecentResults:
     def __init__(self) -> None:
         self._results: deque[_Result] = deque(maxlen=_KEPT)
 
-    def add(self, rows: Rows, adjusted: FloatArray, factors: Factors) -> None:
-        self._results.append(_Result(rows, adjusted[:, rows.order], factors))
+    def add(self, rows: Rows, adjusted: FloatArray, raw: FloatArray) -> None:
+        self._results.append(_Result(rows, adjusted[:, rows.order], raw[:, rows.order]))
 
-    def recognise(self, rows: Rows, values: FloatArray) -> Factors:
-        """The factors of the series whose every value is one of a recent result."""
-        found, values = Factors.none(len(values)), values[:, rows.order]
+    def recognise(self, rows: Rows, values: FloatArray) -> tuple[BoolArray, FloatArray]:
+        """The series whose every value is one of a recent result, and their raw values."""
+        found, values = np.zeros(len(values), dtype=bool), values[:, rows.order]
+        raw = values.copy()
         ticks = distinct_ticks(rows.times)
         for result in list(self._results):
             if are_dated(result.rows.times) != are_dated(rows.times):
@@ -42,5 +42,6 @@ class RecentResults:
             places = order[np.searchsorted(known[order], ticks).clip(max=len(known) - 1)]
             equal = (known[places] == ticks) & (result.adjusted[:, places] == values)
             same = (equal | np.isnan(values)).all(axis=1)
-            found = found.replaced(same, result.factors)
-        return found
+            found |= same
+            raw[same] = result.raw[same][:, places]
+        return found, rows.unsorted(np.where(np.isnan(values), np.nan, raw))

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from sk_season._typing import BoolArray, FloatArray, IntArray
@@ -26,8 +27,12 @@ from sk_season.adjustment._plan import BY_PLACE, BY_STEPS, STEPS_UNLESS_SHOCKED,
 from sk_season.adjustment._settings import Settings
 from sk_season.calendar.places import SEASON_DAYS
 from sk_season.panel import (
+    TOO_GAPPY,
     Block,
     Panel,
+    as_panel,
+    count_gaps,
+    fill_gaps,
     has_dates,
     local_times,
     periods_with_closures,
@@ -41,6 +46,10 @@ from sk_season.stats.calendar_fit import Season
 
 # What X-11 and STL cannot take, the fit by calendar can, from this many cycles and share of values.
 _FEWEST_CYCLES, _FEWEST_VALUES = 1.9, 0.1
+# The model estimates gaps like outliers, so where it is asked for, this share may be missing.
+_MOST_GAPS_FOR_MODEL = 1 / 3
+# What the fit leaves of a pattern without noise is well below this share of it.
+_EXACT = 1e-3
 _DAY = np.timedelta64(1, "D")
 
 
@@ -50,6 +59,8 @@ class Outcome(NamedTuple):
     factors: Factors
     adjusted: Panel
     reasons: NDArray[Any]
+    # Where nothing but a straight line is left, as of a pattern without noise.
+    is_exact: BoolArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,6 +202,14 @@ def _obstacle(batch: _Batch, reason: str, values: FloatArray) -> str:
     )
 
 
+def _is_exact(raw: FloatArray, adjusted: FloatArray) -> BoolArray:
+    def size(values: FloatArray) -> FloatArray:
+        return np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1)
+
+    line = np.linspace(adjusted[:, 0], adjusted[:, -1], adjusted.shape[1], axis=1)
+    return size(adjusted - line) < _EXACT * size(raw - adjusted)
+
+
 def remove_seasons(panel: Panel, plan: Plan, settings: Settings, spans: IntArray) -> Outcome:
     """``spans`` holds the first and the last time of each series that has no dates."""
     counted = with_periods(panel, np.where(plan.periods > 0, plan.periods, 2))
@@ -201,13 +220,22 @@ def remove_seasons(panel: Panel, plan: Plan, settings: Settings, spans: IntArray
     by_steps = (reasons == "") & (periods_with_closures(panel) == 0)
     is_monthly, factors, parts = suits_x11(counted), Factors.none(len(panel)), []
     reasons[plan.methods == ""] = ""
+    is_exact = np.zeros(len(panel), dtype=bool)
+    # The model steps in for these, where it is asked for.
+    is_gappy = is_monthly & (reasons == TOO_GAPPY) & (periods_with_closures(panel) == 0)
+    is_gappy &= count_gaps(panel) <= _MOST_GAPS_FOR_MODEL * panel.lengths
+    is_gappy &= bool(settings.holidays or settings.regarima is True)
+    reasons[is_gappy], by_steps[is_gappy] = "", True
     for rows in _alike(panel, plan, spans, reasons + by_steps.astype(str).astype(object)):
         first = int(rows[0])
         if not panel.lengths[first]:
             continue
-        blocks = split_into_blocks(counted[[first]], np.array([""], dtype=object))
+        times, one = times_of(panel, first, spans[first]), counted[[first]]
+        if is_gappy[first]:
+            one = as_panel(pd.Series(fill_gaps(one[0][None])[0], times), int(one.periods[0]))
+        blocks = split_into_blocks(one, np.array([""], dtype=object))
         batch = _Batch(
-            times_of(panel, first, spans[first]),
+            times,
             plan.methods[first],
             plan.seasons[first],
             int(plan.periods[first]),
@@ -223,4 +251,5 @@ def remove_seasons(panel: Panel, plan: Plan, settings: Settings, spans: IntArray
         found, adjusted = batch.adjust(values, bool(plan.multiplicative[first]))
         factors.put(rows, found)
         parts.append((rows, adjusted))
-    return Outcome(factors, with_rows(panel, parts), reasons)
+        is_exact[rows] = _is_exact(values, adjusted)
+    return Outcome(factors, with_rows(panel, parts), reasons, is_exact)

@@ -29,7 +29,8 @@ def in_words(seasons: NDArray[Any]) -> list[str]:
 def adjuster_report(
     names: pd.Index, plan: Plan, factors: Factors, checks: Checks, calendar: Any
 ) -> pd.DataFrame:
-    notes = checks.notes, factors.column("note", ""), calendar_notes(checks.calendar_left, calendar)
+    left = calendar_notes(checks.calendar_left, calendar)
+    notes = checks.notes, factors.column("note", ""), checks.negative_notes, left
     columns = {
         "period": plan.periods,
         "adjusted": factors.present,

@@ -1,6 +1,6 @@
 """The times of a table's rows, as the factors of a fit are looked up by them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from sk_season._messages import warn_caller
 from sk_season._typing import FloatArray, IntArray
 from sk_season.adjustment._clock import Times, are_dated
 from sk_season.adjustment._factors import Factors, Operation
-from sk_season.panel import Wide, as_dates, as_times
+from sk_season.panel import Panel, Wide, as_dates, as_times
 
 # Steps this much shorter or longer than those of the fit belong to another frequency.
 _FINER, _COARSER = 0.6, 2.5
@@ -23,6 +23,8 @@ class Rows(NamedTuple):
     order: IntArray
     # False where the times merely count the rows.
     are_known: bool
+    # In microseconds, where the rows are periods such as months. 0 for points in time.
+    duration: float = 0.0
 
     def unsorted(self, values: FloatArray) -> FloatArray:
         return values[:, np.argsort(self.order)]
@@ -57,7 +59,21 @@ def rows_at(labels: pd.Index, zone: Any = None) -> Rows:
     times = as_times(labels)
     order = np.argsort(times.elapsed, kind="stable")
     ticks = times.wall_clock[order]
-    return Rows(ticks.view("M8[us]") if times.dated else ticks, order, are_known=True)
+    ticks = ticks.view("M8[us]") if times.dated else ticks
+    return Rows(ticks, order, are_known=True, duration=_duration(labels))
+
+
+def _duration(labels: pd.Index) -> float:
+    if not isinstance(labels, pd.PeriodIndex):
+        return 0.0
+    return (labels[0].end_time - labels[0].start_time) / pd.Timedelta(microseconds=1)
+
+
+def on_clock_of(zone: Any, wide: Wide) -> Wide:
+    """The table with its dates in that time zone, if both have one."""
+    if zone is None or not isinstance(wide.axis, pd.DatetimeIndex) or wide.axis.tz is None:
+        return wide
+    return replace(wide, axis=wide.axis.tz_convert(zone))
 
 
 def rows_of_table(wide: Wide, zone: Any = None) -> Rows:
@@ -93,13 +109,17 @@ class Span:
     zone: Any
     is_dated: bool
     length: int
+    # NaN if the series differ in their steps.
     shortest_step: float
     first: int
 
     @classmethod
-    def of(cls, wide: Wide, rows: Rows) -> "Span":
+    def of(cls, wide: Wide, rows: Rows, panel: Panel) -> "Span":
         zone, first = getattr(wide.axis, "tz", None), int(rows.times[:1].view(np.int64)[0])
-        return cls(zone, are_dated(rows.times), len(rows.times), rows.shortest_step, first)
+        steps = panel.step_days[panel.step_days > 0]
+        is_mixed = len(steps) and steps.max() > _COARSER * steps.min()
+        step = np.nan if is_mixed else rows.shortest_step
+        return cls(zone, are_dated(rows.times), len(rows.times), step, first)
 
     def why_unplaced(self, rows: Rows) -> str:
         """Why the fitted factors cannot be laid over these rows; "" if they can."""
@@ -108,6 +128,8 @@ class Span:
             return f"fit saw {ours} and these rows have {theirs}"
         if not rows.are_known and len(rows.times) != self.length:
             return "the rows have no dates, nor an index that numbers them as in fit"
+        if (steps := rows.duration / self.shortest_step) > _COARSER:
+            return f"each of these periods holds {steps:.0f} of the steps seen in fit"
         return ""
 
     def check_spacing(self, rows: Rows, *, may_skip: bool) -> None:
