@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             table, notes = COMMANDS[arguments.command](arguments)
-        warned = [str(item.message) for item in caught if issubclass(item.category, UserWarning)]
+        warned = [str(item.message) for item in caught if _concerns_the_user(item.category)]
         for note in dict.fromkeys([*notes, *warned]):
             _say("note", note)
         print(table, flush=True)
@@ -37,6 +37,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say("error", _describe(error))
         return 1
     return 0
+
+
+def _concerns_the_user(category: type[Warning]) -> bool:
+    """Some libraries' deprecations are user warnings too."""
+    deprecations = DeprecationWarning, PendingDeprecationWarning, FutureWarning
+    return issubclass(category, UserWarning) and not issubclass(category, deprecations)
 
 
 def _describe(error: Exception) -> str:

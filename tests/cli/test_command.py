@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import warnings
 from importlib.resources import files
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pytest
 
 import sk_season as ss
 from sk_season.cli import main
+from sk_season.cli._commands import COMMANDS
 
 
 @pytest.fixture
@@ -223,3 +225,16 @@ def test_weights_in_a_table_of_groups_are_refused(sales, run):
     status, _, err = run("reconcile sales.csv --hierarchy groups.csv")
     assert status == 1
     assert "'weight' would be read as a level" in err
+
+
+def test_a_deprecation_inside_a_library_is_no_note(sales, run, monkeypatch):
+    class Both(UserWarning, DeprecationWarning):
+        pass
+
+    def command(arguments):
+        warnings.warn("an old name", Both, stacklevel=1)
+        warnings.warn("a doubt", stacklevel=1)
+        return "", []
+
+    monkeypatch.setitem(COMMANDS, "detect", command)
+    assert run("detect sales.csv")[2] == "sk-season: note: a doubt\n"
