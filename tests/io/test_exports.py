@@ -1,0 +1,41 @@
+"""Invented files in the manner of agencies, loggers and spreadsheets."""
+
+import io
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+nan = np.nan
+MONTHS = pd.date_range("2019", periods=24, freq="MS")
+A, B = np.random.default_rng(0).integers(100, 900, (2, 24)).tolist()
+
+
+def lines(header, rows, separator=","):
+    return "\n".join([header, *(separator.join(map(str, row)) for row in rows)]) + "\n"
+
+
+def workbook(sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("text", "layout"),
+    [
+        ("a\n5\n\n7\nNA\n3\n\n", "wide"),
+        ("a,b\n5,6\n,\n7,8\nNA,NA\n3,1\n", "wide"),
+        ("name,p,q,r,s,t\na,5,,7,NA,3\nb,6,,8,,1\n", "across"),
+    ],
+)
+def test_gaps_keep_their_steps_without_dates(read, text, layout):
+    np.testing.assert_array_equal(read(text, layout=layout)["a"], [5, nan, 7, nan, 3])
