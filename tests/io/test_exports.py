@@ -39,3 +39,15 @@ def workbook(sheets):
 )
 def test_gaps_keep_their_steps_without_dates(read, text, layout):
     np.testing.assert_array_equal(read(text, layout=layout)["a"], [5, nan, 7, nan, 3])
+
+
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [(None, ["tmax", "rain"]), (1, ["tmax", "rain"]), ([1, 2], ["tmax degC", "rain mm"])],
+)
+def test_units_below_names_aligned_by_spaces(read, header, names):
+    rows = [(m.year, f"{m.month:2}", a, b) for m, a, b in zip(MONTHS, A, B, strict=True)]
+    top = "Oxford\nyyyy   mm  tmax  rain\n           degC    mm"
+    frame = read(lines(top, rows, "   "), header=header)
+    assert frame.to_dict("list") == dict(zip(names, (A, B), strict=True))
+    assert frame.index.equals(MONTHS)

@@ -6,14 +6,15 @@ import statistics
 import numpy as np
 
 from sk_season.io.cells import Kind, read_date, read_number
+from sk_season.io.cells.words import time_role
 
 _WORD, _PHRASE = re.compile(r'"[^"]*"|\S+'), re.compile(r"\S+(?: \S+)*")
 # Where a word was broken over two lines, as "de-season" above "alized".
 _BREAK = re.compile(r'"|(?<=\w-) |-? (?=((al)?i[sz](ed|ation)|a?tion|ment|ing|ity|ly)\b)')
 
 
-def align_header(text: str, *, keep_titles: bool) -> str:
-    """The text with its header rewritten as one quoted name for each column."""
+def align_header(text: str, given: tuple[int, ...] | None) -> str:
+    """The text with its header, ``given`` or found, rewritten as one quoted name for each column."""
     lines = text.split("\n", 300)
     shown = [re.sub(r"^\s*#+", lambda m: " " * len(m[0]), s.expandtabs()) for s in lines[:300]]
     spans = [[word.span() for word in _WORD.finditer(line)] for line in shown]
@@ -22,6 +23,10 @@ def align_header(text: str, *, keep_titles: bool) -> str:
     width = statistics.mode([len(spans[row]) for row in numbered] or [0])
     rows = [row for row in numbered if len(spans[row]) == width]
     above = [row for row in range(min(rows, default=0)) if re.search(r"\w", shown[row])]
+    # Below a line that names the time and every other column stand only units or codes.
+    whole = [r for r in above[-3:] if len({*shown[r].split()}) == len(spans[r]) == width]
+    last = max((r for r in whole if time_role(shown[r].split()[0])), default=len(shown))
+    above = [row for row in above if (row in given if given else row <= last)]
     if not above or (above[-1] in numbered and len(spans[above[-1]]) != width - 1):
         return text
     extents = np.array([spans[row] for row in rows])
@@ -54,5 +59,5 @@ def align_header(text: str, *, keep_titles: bool) -> str:
         first, cells = first - 1, upper + cells
     names = (" ".join(word for word, at in cells if column in at) for column in range(width))
     header = " ".join('"' + _BREAK.sub("", name) + '"' for name in names)
-    titles = lines[:first] if keep_titles else [""] * first  # their words would pass for names
+    titles = lines[:first] if given else [""] * first  # their words would pass for names
     return "\n".join([*titles, *[header] * (last + 1 - first), *lines[last + 1 :]])

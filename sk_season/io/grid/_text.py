@@ -36,7 +36,7 @@ def split_text(data: bytes, options: Options) -> Grid:
     else:
         separator = _find_separator(text)
     if separator == " ":
-        text = align_header(text, keep_titles=bool(options.header))
+        text = align_header(text, options.header)
     else:
         check_cells(text.count(separator) + text.count("\n"), "The file")
     try:

@@ -102,7 +102,7 @@ class Body:
         advice = f"A number or name that contains {grid.separator!r} needs quotation marks."
         if not len(odd) and is_spaced and self.is_numeric.sum() > 1:
             # An absent cell moves all later ones. Only the last of years by months may end early.
-            lines = np.r_[max(axis.season_row, 0), lines[:-1]] if self.top else lines
+            lines = np.r_[axis.season_row, lines[:-1]] if axis.season_row >= 0 else lines
             odd, advice = lines[widths[lines] < width], "Write NA in the place of each absent one."
         for line in odd[:1]:
             found = f"Line {grid.lines[line]} has {widths[line]} cells"
