@@ -51,3 +51,17 @@ def test_units_below_names_aligned_by_spaces(read, header, names):
     frame = read(lines(top, rows, "   "), header=header)
     assert frame.to_dict("list") == dict(zip(names, (A, B), strict=True))
     assert frame.index.equals(MONTHS)
+
+
+@pytest.mark.parametrize("n_more", [0, 3])
+def test_sections_name_the_series_in_years_that_repeat_no_name(read, n_more):
+    def sheet(at, for_women):
+        men = [["Men"], ["Shoes", *A[at]], ["Hats", *B[at]], ["Ties", *A[at]], ["Caps", *A[at]]]
+        return [["Item", *MONTHS[at]], *men, ["Women"], *([name, *B[at]] for name in for_women)]
+
+    more = ["Belts", "Coats", "Gloves"][:n_more]
+    sheets = {"a": sheet(slice(12), ["Bags", *more]), "b": sheet(slice(12, 24), ["Bags", "Shoes"])}
+    frame = read(workbook(sheets))
+    assert frame["Men / Shoes"].tolist() == A
+    assert frame["Women / Bags"].tolist() == B
+    assert frame["Women / Shoes"].dropna().tolist() == B[12:]

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from itertools import compress
+from dataclasses import replace
+from itertools import compress, permutations
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ from sk_season.io.cells import Kind, words
 from sk_season.io.grid import Grid
 from sk_season.io.layout._choice import choose, explain_no_dates, find_dates, find_steps
 from sk_season.io.layout._dates import DatedBody
-from sk_season.io.layout._layout import find_layout
+from sk_season.io.layout._keys import HEADINGS
+from sk_season.io.layout._layout import Layout, find_layout
 from sk_season.io.layout._names import join
 from sk_season.io.layout._table import read_table
 
@@ -43,30 +45,38 @@ def read_sheets(grids: list[Grid], options: Options, name: str) -> pd.DataFrame:
     main, notes = max(axes, key=sizes.__getitem__), []
     if undated := quote_some(s for s in sizes if s not in axes and sizes[s] > sizes[main] / 10):
         notes.append(f"Left out sheets with numbers and no dates: {undated}.")
-    tables, sheets_of = dict[str, list[pd.DataFrame]](), defaultdict[str, list[str]](list)
+    tables, layouts = dict[DatedBody, pd.DataFrame](), dict[DatedBody, Layout]()
+    sheets_of = defaultdict[str, list[str]](list)
     for sheet in sorted(axes, key=lambda sheet: sheet != main):
         own_notes, left_out = list[str](), f"Left out sheet {quote(sheet)}"
         try:
             bodies = [DatedBody(axis, options, own_notes) for axis in choose(axes[sheet])]
-            frames = [read_table(body, find_layout(body)) for body in bodies]
+            layouts |= {body: find_layout(body) for body in bodies}
+            frames = {body: read_table(body, layouts[body]) for body in bodies}
         except ValueError as error:
             if sheet == main:
                 raise ValueError(f"Sheet {quote(main)}: {error}" if grids[1:] else error) from None
             notes.append(f"{left_out}. {str(error).split('. ')[0].rstrip('.')}.")
             continue
-        own, usual = frames[0], tables.get(main, frames)[0]
+        own, usual = frames[bodies[0]], next(iter((tables or frames).values()))
         has_just_begun = len(own) == 1 and own.columns.isin(usual.columns).mean() > 0.5
         if not (has_just_begun or 0.8 < _spacing(own) / _spacing(usual) < 1.25):
             way = f"{suggest('sheet', sheet)} reads it instead"
             notes.append(f"{left_out}, whose dates are spaced differently; {way}.")
             continue
-        tables[sheet] = frames
+        tables |= frames
         for note in own_notes:
             sheets_of[note].append(sheet)
     notes += [f"Sheet {quote_some(at, 3)}: {n}" if grids[1:] else n for n, at in sheets_of.items()]
-    layout, tables = tables[main][0].attrs["layout"], {s: tables[s] for s in sizes if s in tables}
-    frame = _merge(tables, name.partition(".")[0], notes)
-    name += f", sheet {quote_some(tables, 3)}," if grids[1:] else ""
+    for body, other in permutations(tables, 2):
+        # From year to year a series keeps its name, though only some years need all its labels.
+        is_less = {*layouts[body].header} < {*layouts[other].header} <= {*body.header, HEADINGS}
+        if is_less and body.axis.kind == other.axis.kind and not body.index.isin(other.index).any():
+            layouts[body] = replace(layouts[body], header=layouts[other].header)
+            tables[body] = read_table(body, layouts[body])
+    by_sheet = {s: own for s in sizes if (own := [tables[b] for b in tables if b.grid.sheet == s])}
+    frame, layout = _merge(by_sheet, name.partition(".")[0], notes), next(iter(layouts.values()))
+    name += f", sheet {quote_some(by_sheet, 3)}," if grids[1:] else ""
     frame.attrs.update(reading=f"Read {name} as {layout}: {_summary(frame, options)}.", notes=notes)
     return frame
 

@@ -40,7 +40,7 @@ def read_table(body: DatedBody, layout: Layout) -> pd.DataFrame:
         first, last = np.flatnonzero(has_value.any(axis=1))[[0, -1]]
         table, index = table[first : last + 1], body.index[first : last + 1]
     frame = pd.DataFrame(table, index, names, copy=False)
-    frame.attrs = {"titles": find_titles(body, of_rows, columns, names), "layout": str(layout)}
+    frame.attrs["titles"] = find_titles(body, of_rows, columns, names)
     return frame
 
 
