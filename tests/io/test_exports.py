@@ -65,3 +65,14 @@ def test_sections_name_the_series_in_years_that_repeat_no_name(read, n_more):
     assert frame["Men / Shoes"].tolist() == A
     assert frame["Women / Bags"].tolist() == B
     assert frame["Women / Shoes"].dropna().tolist() == B[12:]
+
+
+@pytest.mark.parametrize("across", [False, True])
+def test_a_date_merged_over_its_group(read, across):
+    rows = [["Month", "Measure", "north", "south"]]
+    for month, a, b in zip(MONTHS, A, B, strict=True):
+        rows += [[month, "units", a, 1 + a], [None, "euros", b, 1 + b]]
+    frame = read(workbook({"a": list(zip(*rows, strict=True)) if across else rows}))
+    assert frame.shape == (24, 4)
+    assert frame["units / north"].tolist() == A
+    assert frame["euros / north"].tolist() == B

@@ -136,6 +136,10 @@ class Search:
             return stamp._replace(year=above.year, short_year=above.short_year)
 
         parts, forms = [self.grid.codes[:, column]], self.forms[:, column]
+        after = np.flatnonzero(forms[:-1] == _DATED) + 1
+        if after[2:].size and not parts[0][after].any():  # a date may be merged over its group
+            has_value = (self.grid.kinds == Kind.NUMBER).any(axis=1)
+            parts[0] = np.where(has_value & has_value[after].all(), fill_down(parts[0]), parts[0])
         if (forms == _SEASON).any():
             parts.append(fill_down(parts[0], np.isin(forms, (_DATED, _YEAR))) * (forms == _SEASON))
         return self._axis([column], parts, make)
