@@ -76,3 +76,19 @@ def test_a_date_merged_over_its_group(read, across):
     assert frame.shape == (24, 4)
     assert frame["units / north"].tolist() == A
     assert frame["euros / north"].tolist() == B
+
+
+@pytest.mark.parametrize(("start", "per_day"), [(1_546_300_800, 86_400), (43_466, 1)])
+def test_events_dated_by_numbers(read, start, per_day):
+    days = [0, 1, 1, 9, 30, 33, 80, 81]
+    text = lines("timestamp,amount", [(start + day * per_day, 2) for day in days])
+    with pytest.raises(ValueError, match="time_col"):
+        read(text, aggregate="sum")
+    frame = read(text, aggregate="sum", frequency="monthly", time_col="timestamp")
+    assert frame["amount"].to_dict() == dict(zip(MONTHS, [10, 2, 4], strict=False))
+
+
+def test_value_col_takes_every_column_with_its_label(read):
+    header = "Price,Close,Close,Volume\nTicker,X,Y,X\nDate,,,"
+    frame = read(lines(header, zip(MONTHS, A, B, A, strict=True)), value_col="Close")
+    assert frame.to_numpy().T.tolist() == [A, B]

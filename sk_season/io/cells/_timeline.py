@@ -173,7 +173,7 @@ def _with_century(stamps: list[Stamp]) -> list[Stamp]:
     return [s._replace(year=full[s.year or 0]) if s.short_year else s for s in stamps]
 
 
-def read_numeric_dates(texts: np.ndarray, values: FloatArray, *, named: bool) -> tuple[list, str]:
+def read_numeric_dates(texts: np.ndarray, values: FloatArray, *, named: bool, given: bool) -> tuple:
     """Dates for the distinct numbers of a column, and a note if they rest on a convention.
 
     202001, 20200131 and 2020.01 show that they are dates. Fractions of a year and counts of days
@@ -185,7 +185,8 @@ def read_numeric_dates(texts: np.ndarray, values: FloatArray, *, named: bool) ->
         return _as_spelled(texts), ""
     steps = np.abs(np.diff(values))
     # Amounts in a column that happens to be called "Data" are not evenly spaced.
-    if not named or not len(steps) or np.mean(np.isclose(steps, np.median(steps), rtol=0.15)) < 0.6:
+    is_even = len(steps) and np.mean(np.isclose(steps, np.median(steps), rtol=0.15)) >= 0.6
+    if not (named and (given or is_even)):
         return [], ""
     for low, high, seconds, meaning in (
         (3e3, 8e4, (values - EXCEL_1970) * 86_400, "a spreadsheet's count of days"),

@@ -133,6 +133,8 @@ def explain_no_dates(grid: Grid, options: Options) -> str:
         cause = f"{quote(fiscal[0])} ({place}) is in a fiscal year, whose start is not known."
     elif len(seasons := [code for code, s in grid.cells.stamps.items() if s.year is None]) > 3:
         cause = f"Found no dates, only {quote_some(grid.cells.text[seasons], 3)} without a year."
-    dates = 'Write dates as in 2020-01-31 or 2020 Q1, or give date_format="FORMAT"'
+    dates = (
+        'Write dates as in 2020-01-31 or 2020 Q1, or give date_format="FORMAT" or time_col="NAME"'
+    )
     steps = 'layout="wide" if each column is a series, or layout="across" if each row is'
     return f"{cause} {dates}. To do without dates, pass {steps}."

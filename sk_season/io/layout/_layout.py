@@ -66,11 +66,11 @@ def find_layout(body: DatedBody) -> Layout:
 
 
 def _find(body: DatedBody, name: str, option: str) -> list[int]:
-    """The column that an option names; where dates run across, all the rows with that label."""
+    """The columns with the label that an option names; where dates run across, the rows."""
     found = [column for column in body.columns if name and body.names[column] == name]
     called = columns_called(body.grid, name, body.rows[0])
     if found := found or [column for column in called if column not in body.axis.columns]:
-        return found if body.grid.transposed else found[:1]
+        return found
     wanted = f"{'row' if body.grid.transposed else 'column'} for {suggest(option, name)}"
     raise ValueError(f"There is no {wanted} among {quote_some(map(body.name, body.columns), 20)}.")
 

@@ -241,8 +241,8 @@ class Search:
         codes = pd.unique(self.grid.codes[:, column])
         codes = codes[self.cells.kind[codes] == Kind.NUMBER]
         named = self.roles.get(column) not in (None, "hour", "minute")
-        values = np.fmin(self.cells.point[codes], self.cells.comma[codes])
-        made, note = cells.read_numeric_dates(self.cells.text[codes], values, named=named)
+        texts, values = self.cells.text[codes], np.fmin(self.cells.point, self.cells.comma)[codes]
+        made, note = cells.read_numeric_dates(texts, values, named=named, given=any(self.given))
         stamps = {code: stamp for code, stamp in zip(codes.tolist(), made, strict=False) if stamp}
         if len(stamps) < 0.8 * len(codes) or all(s.unit == "year" for s in stamps.values()):
             return
