@@ -92,3 +92,24 @@ def test_value_col_takes_every_column_with_its_label(read):
     header = "Price,Close,Close,Volume\nTicker,X,Y,X\nDate,,,"
     frame = read(lines(header, zip(MONTHS, A, B, A, strict=True)), value_col="Close")
     assert frame.to_numpy().T.tolist() == [A, B]
+
+
+def test_events_are_not_said_to_be_evenly_spaced(read):
+    times = MONTHS[0] + pd.to_timedelta(np.cumsum(A), "min")
+    frame = read(lines("time,amount", zip(times, B, strict=True)))
+    assert "uneven, like transactions" in frame.attrs["reading"]
+    daily = read(None, aggregate="sum")
+    assert "daily sums" in daily.attrs["reading"]
+    assert daily["amount"].sum() == sum(B)
+
+
+def test_a_single_year_of_numbered_days_names_its_format(read):
+    with pytest.raises(ValueError, match='date_format="%Y %j"'):
+        read(lines("YEAR,DOY,T2M", [(2019, day, a) for day, a in enumerate(A * 9, 1)]))
+    assert read(None, time_col=["YEAR", "DOY"], date_format="%Y %j")["T2M"].tolist() == A * 9
+
+
+def test_weeks_spelt_as_months_name_the_format(read):
+    with pytest.raises(ValueError, match=r"'2020-13' is not a date.*date_format"):
+        read(lines("year_week,n", [(f"2020-{week:02}", a) for week, a in enumerate(A, 1)]))
+    assert read(None, date_format="%Y-%V").index[1] == pd.Timestamp("2020-01-06")

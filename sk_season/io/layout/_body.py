@@ -135,7 +135,8 @@ class Body:
             looks_dated = has_digits and (_shape(label) in shapes or re.fullmatch(r"\d\S*", label))
             if not is_total and (is_inside or (is_next and looks_dated)):
                 found = f"{quote(label)} is not a date" if label else "it has no date"
-                raise ValueError(f"There are values in {place}, but {found}.")
+                way = ' Correct it, or give date_format="FORMAT".' if has_digits else ""
+                raise ValueError(f"There are values in {place}, but {found}.{way}")
             is_odd = not label or has_digits or (row - 1 == self.corner_row and label[-1] != ":")
             if row > first or (row - 1 in self.header and is_odd):
                 left_out.append(row)

@@ -47,6 +47,11 @@ def guess_keys(body: DatedBody, candidates: list[int], values: list[int]) -> lis
     if repeats.max() == 1:  # series that follow one another in time share no date
         ids = [c for c in ids if not body.is_numeric[c] or names[c] in words.ID_NAMES[:2]]
         return [c for c in ids if count_groups(body.grid.codes[body.in_use, c]) <= n_rows / 2][:1]
+    are_years = not body.axis.seasons and all(stamp.unit == "year" for stamp in body.axis.stamps)
+    for day in (body.name(c) for c in names if are_years and names[c] in words.DAY_NAMES):
+        time = suggest("time_col", body.name(body.axis.columns[0]), day)
+        ways = f'{time} with date_format="%Y %j", or {suggest("id_col", day)} if they are series'
+        raise ValueError(f"{quote(day)} seems to number the days of a year. Pass {ways}.")
     shared = repeats[repeats > 1].sum() / n_rows
     candidates = [c for c in candidates if _could_be_key(body, c, values, shared)]
     codes = {column: key_codes(body, column) for column in candidates + [HEADINGS] * is_down}
@@ -73,11 +78,6 @@ def guess_keys(body: DatedBody, candidates: list[int], values: list[int]) -> lis
         return [column for column in ids if names[column] in words.SERIES_NAMES][:1]
     if not suffice or (len(keys) == 1 and np.mean(codes[keys[0]] == 0) > 0.5):
         return [] if suffice else named
-    are_years = not body.axis.seasons and all(stamp.unit == "year" for stamp in body.axis.stamps)
-    for day in (body.name(c) for c in keys if are_years and names.get(c) in words.DAY_NAMES):
-        time = suggest("time_col", body.name(body.axis.columns[0]), day)
-        ways = f'{time} with date_format="%Y %j", or {suggest("id_col", day)} if they are series'
-        raise ValueError(f"{quote(day)} seems to number the days of a year. Pass {ways}.")
     return sorted(keys)
 
 

@@ -93,6 +93,8 @@ def _summary(frame: pd.DataFrame, options: Options) -> str:
     if isinstance(first, pd.Timestamp):
         usual = f"about every {days:.3g} days" if days > 1 else f"every {days * 1440:.3g} minutes"
         spacing = next((name for name, n in _DAYS.items() if abs(days / n - 1) < 0.1), usual)
+        if frame.index.diff().nunique() > max(len(frame) / 4, 12):  # more gaps than any calendar
+            spacing = "uneven, like transactions that need aggregating,"
         spacing += f" {options.aggregate}s" if options.aggregate else ""
         form = "%Y-%m-%d %H:%M" if days < 1 else "%Y-%m-%d"
         span = f"{spacing} from {first:{form}} to {last:{form}}" if days > 0 else f"only {first}"
