@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -113,3 +114,15 @@ def test_weeks_spelt_as_months_name_the_format(read):
     with pytest.raises(ValueError, match=r"'2020-13' is not a date.*date_format"):
         read(lines("year_week,n", [(f"2020-{week:02}", a) for week, a in enumerate(A, 1)]))
     assert read(None, date_format="%Y-%V").index[1] == pd.Timestamp("2020-01-06")
+
+
+def test_nat_is_a_region_and_time_idx_numbers_steps(read):
+    frame = read(lines("region,time_idx,rate", [("nat", step, a) for step, a in enumerate(A)]))
+    assert frame.to_dict() == {"rate": dict(enumerate(A))}
+
+
+def test_a_readme_is_not_the_table_of_an_archive(read):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("README.txt", "words " * 500)
+        archive.writestr("a.csv", lines("date,a", zip(MONTHS, A, strict=True)))
+    assert read(buffer.getvalue())["a"].tolist() == A

@@ -75,7 +75,7 @@ def _take_member(data: bytes, member: str | None, notes: list[str]) -> bytes:
         sizes = {}
     # Agencies pack a table with a description of it, which can be the larger of the two.
     names = [name for name in sizes if not re.search("^__MACOSX/|/$", name)]
-    names.sort(key=lambda name: ("metadata" in name.lower(), -sizes[name]))
+    names.sort(key=lambda name: (bool(re.search("(?i)metadata|readme", name)), -sizes[name]))
     if member is not None and member not in names:
         raise ValueError(f"There is no member {quote(member)} among {quote_some(names) or 'none'}.")
     if member is None and len(names) > 1:
