@@ -1,7 +1,11 @@
 """Read the file that a command was given."""
 
+import os
+import sys
 import warnings
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +22,29 @@ def read_input(arguments: Namespace) -> tuple[Any, list[str]]:
     check_target("--output", arguments.output, (".csv", ".json"), inputs)
     check_target("--report", getattr(arguments, "report", None), (".html", ".htm"), inputs)
     options = {name: getattr(arguments, name) for name in READING_OPTIONS}
-    with stopwatch("Reading", arguments.progress), warnings.catch_warnings():
+    with _quiet_libraries(), stopwatch("Reading", arguments.progress), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         if arguments.file.is_dir():
             whole = arguments.command != "detect" or bool(arguments.report)
             return _read_parts(arguments.file, options, whole=whole)
         frame = ss.read_series(arguments.file, **options)
     return frame, frame.attrs.pop("notes")
+
+
+@contextmanager
+def _quiet_libraries() -> Iterator[None]:
+    """Let only Python write to the error stream: Rust prints a panic before it is caught."""
+    if sys.stderr is None or sys.stderr is not sys.__stderr__:  # the stream is not ours to move
+        yield
+        return
+    spelling: dict[str, Any] = {"encoding": sys.stderr.encoding, "errors": sys.stderr.errors}
+    with open(os.dup(2), "w", **spelling) as shown, Path(os.devnull).open("wb") as hidden:
+        os.dup2(hidden.fileno(), 2)
+        try:
+            with redirect_stderr(shown):
+                yield
+        finally:
+            os.dup2(shown.fileno(), 2)
 
 
 def _read_parts(folder: Path, options: dict[str, Any], *, whole: bool) -> tuple[Any, list[str]]:

@@ -126,3 +126,13 @@ def test_a_readme_is_not_the_table_of_an_archive(read):
         archive.writestr("README.txt", "words " * 500)
         archive.writestr("a.csv", lines("date,a", zip(MONTHS, A, strict=True)))
     assert read(buffer.getvalue())["a"].tolist() == A
+
+
+def test_the_command_reports_a_date_out_of_range_in_one_line(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(workbook({"a": [["2020-01", -1e20]]})))
+    book.active["B1"].number_format = "yyyy-mm-dd"
+    book.save(path := tmp_path / "a.xlsx")
+    command = [sys.executable, "-m", "sk_season", "detect", path]
+    errors = subprocess.run(command, capture_output=True, text=True, check=False).stderr
+    assert errors.startswith("sk-season: error: a.xlsx")
+    assert errors.count("\n") == 1
