@@ -78,10 +78,9 @@ def read_number(text: str) -> Reading:
         if re.match(r"10[⁰¹²³⁴⁵⁶⁷⁸⁹]", text):
             return Reading(Kind.TEXT)
         text = unicodedata.normalize("NFKC", SUPERSCRIPTS.sub("", text).strip()).translate(_SIGNS)
-    match = _DECORATED.fullmatch(text.removeprefix("'"))
-    if match is None and _ACCOUNTING_ZERO.fullmatch(text):
+    if _ACCOUNTING_ZERO.fullmatch(text):
         return Reading(Kind.NUMBER, 0.0, 0.0)
-    if match is None:
+    if not (match := _DECORATED.fullmatch(text.removeprefix("'"))):
         kind = Kind.FLAG if _FLAG_ALONE.fullmatch(text) else Kind.TEXT
         return Reading(Kind.MISSING if _MISSING.fullmatch(text) else kind)
     signs = [sign for sign in match.group("open", "sign", "inner_sign", "last_sign") if sign]

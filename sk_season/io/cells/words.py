@@ -54,7 +54,7 @@ _DATE_WORDS = _words(
 )
 _TIME_WORDS = {*_DATE_WORDS, *UNITS, "ending"}
 _DATE_QUALIFIERS = _words(
-    "of ref reference obs observation calendar name number no num code id idx nth decimal iso epi mmwr"
+    "of ref reference obs observation calendar name number no num code id nth decimal iso epi mmwr"
 )
 VALUE_NAMES = _words(
     "y value values val obsvalue observation observationvalue datavalue wert valeur valor valore "

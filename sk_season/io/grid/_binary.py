@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import python_calamine as calamine
+from pyarrow import parquet
 
 from sk_season._messages import quote, quote_some
 from sk_season.io._options import MAX_CELLS, Options, check_cells
@@ -34,8 +36,6 @@ def _area(references: list[tuple[bytes, bytes]]) -> int:
 
 def read_workbook(data: bytes, options: Options, notes: list[str]) -> list[Grid]:
     """The chosen sheet, or all visible ones."""
-    import python_calamine as calamine
-
     sheet = options.sheet
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -71,8 +71,6 @@ def _sheet_grid(rows: list[list[Any]], name: str, options: Options) -> Grid:
 
 def read_parquet(data: bytes, options: Options) -> Grid:
     """The table with its index, under a row of names."""
-    import pyarrow.parquet as parquet
-
     try:
         source = parquet.ParquetFile(pa.BufferReader(data))
         check_cells(source.metadata.num_rows * source.metadata.num_columns, "The file")

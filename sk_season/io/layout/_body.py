@@ -17,8 +17,8 @@ class Body:
     def __init__(self, axis: Axis, options: Options, notes: list[str]) -> None:
         self.axis, self.grid, self.options, self.notes = axis, (grid := axis.grid), options, notes
         self.columns: list[int] = np.delete(np.arange(grid.codes.shape[1]), axis.columns).tolist()
-        self.given_header = None if grid.transposed else options.header
-        self.top = max([axis.season_row, *(self.given_header or ())]) + 1
+        self.given_header = given = None if grid.transposed else options.header
+        self.top = max([axis.season_row, *(given or ())]) + 1
         dated = axis.index >= 0
         dated[: self.top] = False
         filled = dated & (grid.kinds.T[self.columns] == Kind.NUMBER).any(axis=0)
@@ -29,7 +29,6 @@ class Body:
         start = breaks[breaks < filled.argmax()].max(initial=-1) + 1
         stop = breaks[breaks >= len(filled) - filled[::-1].argmax()].min(initial=len(dated))
         header = breaks[breaks < start] if start or not grid.transposed else breaks[breaks >= stop]
-        given = self.given_header
         self.header: list[int] = header[-HEADER_DEPTH:].tolist() if given is None else list(given)
         self.rows = start + np.flatnonzero(dated[start:stop])
         kinds = grid.kinds[start:stop] * dated[start:stop, None]
@@ -135,7 +134,7 @@ class Body:
             looks_dated = has_digits and (_shape(label) in shapes or re.fullmatch(r"\d\S*", label))
             if not is_total and (is_inside or (is_next and looks_dated)):
                 found = f"{quote(label)} is not a date" if label else "it has no date"
-                way = ' Correct it, or give date_format="FORMAT".' if has_digits else ""
+                way = ' Correct it, or give header or date_format="FORMAT".' if has_digits else ""
                 raise ValueError(f"There are values in {place}, but {found}.{way}")
             is_odd = not label or has_digits or (row - 1 == self.corner_row and label[-1] != ":")
             if row > first or (row - 1 in self.header and is_odd):

@@ -72,7 +72,7 @@ def _steps(search: Search) -> Iterator[Axis]:
         prefixes = {words.fold(match[1]) for match in found.values()}
         numbers = [int(match[2]) for match in found.values()]
         reasons = (
-            column in search.roles or {"t", "step"} & {*grid.text(slice(50), column)},
+            column in search.roles or {"t", "step", "time_idx"} & {*grid.text(slice(50), column)},
             prefixes <= {*words.UNITS, "step", "period"} and numbers[7:],  # M1 to M3 are names
             options.layout and not at and numbers[:5] == [1, 2, 3, 4, 5] and prefixes == {""},
         )

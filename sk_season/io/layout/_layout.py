@@ -12,8 +12,7 @@ from sk_season.io.cells import Kind, read_date, words
 from sk_season.io.grid import Grid
 from sk_season.io.layout._dates import DatedBody
 from sk_season.io.layout._groups import group_by, is_fixed
-from sk_season.io.layout._keys import guess_keys, key_codes
-from sk_season.io.layout._names import choose_header
+from sk_season.io.layout._names import choose_header, guess_keys, key_codes
 from sk_season.io.layout._search import columns_called
 
 

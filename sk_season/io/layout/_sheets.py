@@ -14,9 +14,8 @@ from sk_season.io.cells import Kind, words
 from sk_season.io.grid import Grid
 from sk_season.io.layout._choice import choose, explain_no_dates, find_dates, find_steps
 from sk_season.io.layout._dates import DatedBody
-from sk_season.io.layout._keys import HEADINGS
 from sk_season.io.layout._layout import Layout, find_layout
-from sk_season.io.layout._names import join
+from sk_season.io.layout._names import HEADINGS, join
 from sk_season.io.layout._table import read_table
 
 _DAYS = dict(zip(FREQUENCIES, (365.25, 182.6, 91.3, 30.4, 7, 1, 1 / 24), strict=True))
