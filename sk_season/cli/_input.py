@@ -34,10 +34,11 @@ def read_input(arguments: Namespace) -> tuple[Any, list[str]]:
 @contextmanager
 def _quiet_libraries() -> Iterator[None]:
     """Let only Python write to the error stream: Rust prints a panic before it is caught."""
-    if sys.stderr is None or sys.stderr is not sys.__stderr__:  # the stream is not ours to move
+    stream = sys.__stderr__
+    if stream is None or stream is not sys.stderr:  # a caller has redirected it
         yield
         return
-    spelling: dict[str, Any] = {"encoding": sys.stderr.encoding, "errors": sys.stderr.errors}
+    spelling: dict[str, Any] = {"encoding": stream.encoding, "errors": stream.errors}
     with open(os.dup(2), "w", **spelling) as shown, Path(os.devnull).open("wb") as hidden:
         os.dup2(hidden.fileno(), 2)
         try:

@@ -41,8 +41,7 @@ class Options:
         check_choice("frequency", self.frequency, (None, *FREQUENCIES))
         check_choice("aggregate", self.aggregate, (None, *AGGREGATES))
         check_choice("decimal", self.decimal, (None, ".", ","))
-        if self.dayfirst is not None:
-            check_flag("dayfirst", self.dayfirst)
+        check_flag("dayfirst", False if self.dayfirst is None else self.dayfirst)
         if (form := self.date_format) is not None and not re.search("%[YyG]", str(form)):
             raise ValueError(f"date_format needs a year, as in '%d.%m.%Y'; got {form!r}.")
         if self.layout == "wide" and self.id_col:

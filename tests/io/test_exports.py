@@ -136,3 +136,15 @@ def test_the_command_reports_a_date_out_of_range_in_one_line(tmp_path):
     errors = subprocess.run(command, capture_output=True, text=True, check=False).stderr
     assert errors.startswith("sk-season: error: a.xlsx")
     assert errors.count("\n") == 1
+
+
+def test_a_title_with_a_word_for_each_column_is_no_header(read):
+    rows = zip(MONTHS.strftime("%Y-%m"), A, B, strict=True)
+    frame = read(lines("Annual rainfall totals\n              a       b", rows, "     "))
+    assert frame.to_dict("list") == {"a": A, "b": B}
+
+
+@pytest.mark.parametrize("separator", ",; ")
+def test_a_blank_line_among_several_columns_is_no_step(read, separator):
+    frame = read(lines(f"a{separator}b", [(5, 6), (), (7, 9), (3, 1)], separator), layout="wide")
+    assert frame["a"].tolist() == [5, 7, 3]

@@ -131,9 +131,7 @@ def _read_moment(text: str) -> Stamp | None:
         return stamp
     if match := _DAY_AND_TIME.fullmatch(text):
         return with_time(_read_calendar(match["day"]), match["time"])
-    if (stamp := _read_calendar(text)) or (shorter := _FOOTNOTE.sub("", text)) == text:
-        return stamp
-    return _read_calendar(shorter)
+    return _read_calendar(text) or _read_calendar(_FOOTNOTE.sub("", text))
 
 
 def _shape(token: str) -> str:

@@ -32,8 +32,8 @@ MONTHS = {short: month for short, month in _SHORT if _FITS[short] == 1} | {"mar"
 WEEKDAYS = {name[:length] for name in _words(WEEKDAY_NAMES) for length in (2, 3, 4, 5, None)}
 
 _UNIT_WORDS = {
-    "year": "a y fy cy yr yyyy jj year years annual annually yearly jahr jahre année an annuel año "
-    "anno ano anyo jaar år rok vuosi év год 年 年份 年度 년 연도",
+    "year": "a y fy cy yr yy yyyy jj year years annual annually yearly jahr jahre année an annuel "
+    "año anno ano anyo jaar år rok vuosi év год 年 年份 年度 년 연도",
     "half": "h s hj hy half halfyear sem semester semestre halbjahr halfjaar",
     "quarter": "q t k qu qtr quarter quarters quart quartal quartale vj vierteljahr trim trimestre "
     "trimester kwartaal kvartal kv kwartał квартал кв 季 季度 四半期 분기",

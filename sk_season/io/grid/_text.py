@@ -103,10 +103,7 @@ def _align_header(text: str, given: tuple[int, ...] | None) -> str:
     width = statistics.mode([len(spans[row]) for row in numbered] or [0])
     rows = [row for row in numbered if len(spans[row]) == width]
     above = [row for row in range(min(rows, default=0)) if re.search(r"\w", shown[row])]
-    # Below a line that names the time and every other column stand only units or codes.
-    whole = [r for r in above[-3:] if len({*shown[r].split()}) == len(spans[r]) == width]
-    last = max((r for r in whole if words.time_role(shown[r].split()[0])), default=len(shown))
-    above = [row for row in above if (row in given if given else row <= last)]
+    above = [row for row in above if not given or row in given]
     if not above or (above[-1] in numbered and len(spans[above[-1]]) != width - 1):
         return text
     extents = np.array([spans[row] for row in rows])
@@ -119,8 +116,13 @@ def _align_header(text: str, given: tuple[int, ...] | None) -> str:
         columns = [np.flatnonzero(size > 0).tolist() or [size.argmax()] for size in overlaps]
         return [(match[0], at) for match, at in zip(found, columns, strict=True)]
 
-    first = last = above[-1]
-    cells, is_ragged = placed(_PHRASE, last), (starts[1:] <= stops[:-1]).any()
+    # Below a line that names the time and every other column stand only units or codes.
+    whole = [r for r in above[-3:] if len({*shown[r].split()}) == len(spans[r]) == width]
+    if not (is_ragged := (starts[1:] <= stops[:-1]).any()):
+        whole = [r for r in whole if len(placed(_PHRASE, r)) > 1]  # a title has no wide spaces
+    whole = [r for r in whole if words.time_role(shown[r].split()[0]) and not given]
+    first = last = (whole or above)[-1]
+    cells = placed(_PHRASE, last)
     labels = (_PHRASE if len(cells) == width else _WORD).findall(shown[last])
     if is_ragged or len(cells) == width or any(at[1:] for _, at in cells):
         # Spaces cannot show an empty first cell.

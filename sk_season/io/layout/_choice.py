@@ -85,6 +85,8 @@ def _steps(search: Search) -> Iterator[Axis]:
         has_values &= ~np.isin(grid.text(..., slice(50)), options.id_col).any(axis=1)
         has_values[: 0 if grid.transposed else max(options.header or [-1]) + 1] = False
         is_inside = (has_values.cumsum() > 0) & (has_values[::-1].cumsum()[::-1] > 0)
+        if grid.widths is not None and not grid.transposed:  # among several columns, "," is a gap
+            is_inside &= (grid.widths > 0) | (grid.widths.max() == 1)
         has_values |= is_inside & (n_words <= grid.transposed)  # a gap must not move later steps
         columns = search.given[0][:1] if options.time_col else []
         labels = has_values * (grid.codes[:, columns[0]] if columns else has_values.cumsum())

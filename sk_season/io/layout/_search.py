@@ -244,7 +244,6 @@ class Search:
         texts, values = self.cells.text[codes], np.fmin(self.cells.point, self.cells.comma)[codes]
         made, note = cells.read_numeric_dates(texts, values, named=named, given=any(self.given))
         stamps = {code: stamp for code, stamp in zip(codes.tolist(), made, strict=False) if stamp}
-        if len(stamps) < 0.8 * len(codes) or all(s.unit == "year" for s in stamps.values()):
-            return
-        if named or counts_on(np.array([s.number + s.day for s in stamps.values()])):
+        fits = len(stamps) >= 0.8 * len(codes) and any(s.unit != "year" for s in stamps.values())
+        if fits and (named or counts_on(np.array([s.number + s.day for s in stamps.values()]))):
             yield replace(self._from_dates(column, self.cells.stamps | stamps), note=note)

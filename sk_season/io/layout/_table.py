@@ -96,7 +96,7 @@ def _without_repeats(body: DatedBody, series: np.ndarray, names: list[str]) -> s
     repeated = pd.Index(slots := group_by(body.dates, series)).duplicated()
     second, times = repeated.argmax(), body.index[body.dates[repeated]]
     first, again = body.in_use[[(slots == slots[second]).argmax(), second]]
-    date, places = quote(body.axis.label(again)), [body.grid.name_row(at) for at in (first, again)]
+    date, places = quote(body.axis.label(first)), [body.grid.name_row(at) for at in (first, again)]
     are_dates = isinstance(times, pd.DatetimeIndex)
     if are_dates and not times.tz and np.bincount(slots).max() == 2:
         in_autumn = times.month.isin([10, 11]) | ((times.month == 4) & (times.day <= 7))
