@@ -52,7 +52,7 @@ def detect(arguments: Namespace) -> Outcome:
         results, arguments.alpha, arguments.correction, arguments.last_years
     )
     shown = _on_screen(surveyed, with_tests=not arguments.output)
-    reading = data.attrs["reading"] if isinstance(data, pd.DataFrame) else ""
+    reading = data.attrs["reading"]
     return finish(shown, summary, files, reading), notes
 
 
