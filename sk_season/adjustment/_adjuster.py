@@ -152,16 +152,17 @@ class SeasonalAdjuster(WideTransformer):
         if self.period is None:
             check_same_periods(wide.columns, plan.periods, panel.periods * is_long)
         afresh = is_long & (plan.methods != "")
-        factors, reasons = fitted.for_short_runs(rows, ~is_long & (panel.lengths > 0))
+        operation, reasons = fitted.for_short_runs(rows, ~is_long & (panel.lengths > 0))
         if afresh.any():
             check_calendar_covers(settings.holidays, wide.dates)
             plan = replace(plan, methods=np.where(afresh, plan.methods, ""), multiplicative=ratios)
             work = Estimation(plan, settings, rows.spans(wide.values))
             *estimated, obstacles = in_tasks(work, panel, self.n_jobs, self.progress)
-            factors = factors.replaced(afresh, Factors(*estimated))
+            for part, new in zip(operation, rows.operation(Factors(*estimated)), strict=True):
+                part[afresh] = new[afresh]
             reasons[afresh] = obstacles[afresh]
         warn_of_unadjusted(wide.columns, reasons)
-        return fitted.apply(rows.operation(factors), rows, wide.values, bool(afresh.any()))
+        return fitted.apply(operation, rows, wide.values, bool(afresh.any()))
 
     def inverse_transform(self, X: Any) -> Any:
         """Put the seasons and the calendar effects back, as into forecasts.

@@ -39,27 +39,30 @@ class Fitted:
     def _why_unplaced(self, rows: Rows) -> str:
         return self.span.why_unplaced(rows) if self.span else _NO_FACTORS
 
+    def _stamped(self, rows: Rows) -> Rows:
+        return self.span.stamped_as_in_fit(rows) if self.span else rows
+
     def _check(self, rows: Rows) -> None:
         if reason := self._why_unplaced(rows):
             raise ValueError(f"The factors cannot be placed: {reason}.")
 
-    def for_short_runs(self, rows: Rows, short: BoolArray) -> tuple[Factors, NDArray[Any]]:
-        """The factors of the ``short`` series, and why one that should be adjusted has none."""
+    def for_short_runs(self, rows: Rows, short: BoolArray) -> tuple[Operation, NDArray[Any]]:
+        """What adjusts the ``short`` series, and why one that should be adjusted is not."""
         none, reasons = Factors.none(len(short)), np.full(len(short), "", dtype=object)
         wanted = short & (self.plan.methods != "")
         if reason := self._why_unplaced(rows):
             reasons[wanted] = f"too short to adjust alone, and {reason}"
-            return none, reasons
+            return rows.operation(none), reasons
         if self.span and wanted.any():
             self.span.check_spacing(rows, may_skip=False)
         reasons[wanted & ~self.factors.present] = "too short, here and in fit"
-        return none.replaced(wanted, self.factors), reasons
+        return self._stamped(rows).operation(none.replaced(wanted, self.factors)), reasons
 
     def _operation(self, rows: Rows) -> Operation:
         self._check(rows)
         if self.span:
             self.span.check_spacing(rows, may_skip=True)
-        return rows.operation(self.factors)
+        return self._stamped(rows).operation(self.factors)
 
     def _floored(self, result: FloatArray, given: FloatArray) -> FloatArray:
         """A season that was estimated at another level must not take a count below zero."""
@@ -90,6 +93,7 @@ class Fitted:
         labels = read_labels(dates)
         rows = rows_at(labels, self.zone)
         self._check(rows)
+        rows = self._stamped(rows)
         values = np.repeat(self.plan.multiplicative[:, None].astype(float), len(labels), axis=1)
         for removal, series, places in self.factors.groups():
             if not calendar_only:

@@ -14,6 +14,8 @@ from sk_season.panel import Panel, Wide, as_dates, as_times
 
 # Steps this much shorter or longer than those of the fit belong to another frequency.
 _FINER, _COARSER = 0.6, 2.5
+# Enough for a change of the clocks, and for jitter.
+_SAME_TIME = np.timedelta64(3, "h")
 
 
 class Rows(NamedTuple):
@@ -23,8 +25,8 @@ class Rows(NamedTuple):
     order: IntArray
     # False where the times merely count the rows.
     are_known: bool
-    # In microseconds, where the rows are periods such as months. 0 for points in time.
-    duration: float = 0.0
+    # Where the rows are periods, such as months, their frequency. ``times`` are then their starts.
+    freq: Any = None
 
     def unsorted(self, values: FloatArray) -> FloatArray:
         return values[:, np.argsort(self.order)]
@@ -60,13 +62,18 @@ def rows_at(labels: pd.Index, zone: Any = None) -> Rows:
     order = np.argsort(times.elapsed, kind="stable")
     ticks = times.wall_clock[order]
     ticks = ticks.view("M8[us]") if times.dated else ticks
-    return Rows(ticks, order, are_known=True, duration=_duration(labels))
+    return Rows(
+        ticks,
+        order,
+        are_known=True,
+        freq=labels.freq if isinstance(labels, pd.PeriodIndex) else None,
+    )
 
 
-def _duration(labels: pd.Index) -> float:
-    if not isinstance(labels, pd.PeriodIndex):
-        return 0.0
-    return (labels[0].end_time - labels[0].start_time) / pd.Timedelta(microseconds=1)
+def _bounds(times: Times, freq: Any) -> tuple[Times, Times]:
+    """The first and the last instant of the period that each time falls in."""
+    periods = pd.DatetimeIndex(times).to_period(freq)
+    return periods.start_time.to_numpy("M8[us]"), periods.end_time.to_numpy("M8[us]")
 
 
 def on_clock_of(zone: Any, wide: Wide) -> Wide:
@@ -112,6 +119,9 @@ class Span:
     # NaN if the series differ in their steps.
     shortest_step: float
     first: int
+    freq: Any
+    # Whether each row has a date to itself, at about the same time of day.
+    is_by_date: bool
 
     @classmethod
     def of(cls, wide: Wide, rows: Rows, panel: Panel) -> "Span":
@@ -119,7 +129,24 @@ class Span:
         steps = panel.step_days[panel.step_days > 0]
         is_mixed = len(steps) and steps.max() > _COARSER * steps.min()
         step = np.nan if is_mixed else rows.shortest_step
-        return cls(zone, are_dated(rows.times), len(rows.times), step, first)
+        is_dated = are_dated(rows.times)
+        is_by_date = is_dated and np.ptp(rows.times - rows.times.astype("M8[D]")) <= _SAME_TIME
+        return cls(zone, is_dated, len(rows.times), step, first, rows.freq, bool(is_by_date))
+
+    def stamped_as_in_fit(self, rows: Rows) -> Rows:
+        """A week or a quarter may go by its first or last day, and a day by any of its hours."""
+        times, first = rows.times, np.array([self.first]).view("M8[us]")
+        if not (self.is_dated and are_dated(times)):
+            return rows
+        if self.freq is not None:
+            times = times if rows.freq == self.freq else _bounds(times, self.freq)[0]
+        elif rows.freq is not None:
+            into_period = first - _bounds(first, rows.freq)[0]
+            times = np.minimum(times + into_period, _bounds(times, rows.freq)[1])
+        elif self.is_by_date:
+            usual = times.astype("M8[D]") + (first - first.astype("M8[D]"))
+            times = np.where(abs(times - usual) > _SAME_TIME, usual, times)
+        return rows._replace(times=times)
 
     def why_unplaced(self, rows: Rows) -> str:
         """Why the fitted factors cannot be laid over these rows; "" if they can."""
@@ -128,8 +155,10 @@ class Span:
             return f"fit saw {ours} and these rows have {theirs}"
         if not rows.are_known and len(rows.times) != self.length:
             return "the rows have no dates, nor an index that numbers them as in fit"
-        if (steps := rows.duration / self.shortest_step) > _COARSER:
-            return f"each of these periods holds {steps:.0f} of the steps seen in fit"
+        if rows.freq is not None:
+            start, end = _bounds(rows.times[:1], rows.freq)
+            if (steps := (end - start).view(np.int64)[0] / self.shortest_step) > _COARSER:
+                return f"each of these periods holds {steps:.0f} of the steps seen in fit"
         return ""
 
     def check_spacing(self, rows: Rows, *, may_skip: bool) -> None:

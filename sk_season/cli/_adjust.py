@@ -60,9 +60,9 @@ def _pages(
     from sk_season.report import adjustment_page
 
     notes = [in_command_terms(note) for note in notes]
-    return {
-        arguments.report: adjustment_page(frame, fitted, source=arguments.file.name, notes=notes)
-    }
+    source = arguments.file.name
+    page = adjustment_page(frame, fitted, source=source, notes=notes, reword=in_command_terms)
+    return {arguments.report: page}
 
 
 def _worded(table: pd.DataFrame) -> pd.DataFrame:

@@ -123,3 +123,21 @@ def test_a_small_pvalue_beside_adequate_is_explained():
     pvalues, seasonal = np.array([0.004, 0.004, 0.3, np.nan]), np.array([0, 1, 0, 0], dtype=bool)
     notes = Finding(pvalues, seasonal, None, None, None).negative_notes(0.01)
     assert ["negative" in note for note in notes] == [True, False, False, False]
+
+
+@pytest.mark.parametrize(("freq", "as_periods"), [("QE-NOV", "Q-NOV"), ("W-SUN", "W-SUN")])
+def test_a_period_and_its_last_day_get_the_same_factor(freq, as_periods):
+    ends = pd.date_range("2001", periods=220, freq=freq)
+    periods = ends.to_period(as_periods)
+    raw = 100 + noise(ends) + months(ends)
+    for labels in (ends, periods):
+        adjuster = SeasonalAdjuster().fit(raw.set_axis(labels).iloc[:200])
+        assert_allclose(adjuster.factors(ends), adjuster.factors(periods))
+        new = raw.iloc[-4:]
+        assert_allclose(adjuster.transform(new), adjuster.transform(new.set_axis(periods[-4:])))
+
+
+def test_a_date_gets_its_own_factor_where_fit_saw_the_close_of_each_day():
+    closes = DAYS[:100] + pd.Timedelta(hours=16)
+    adjuster = SeasonalAdjuster().fit(100 + noise(closes[:90]) + weekdays(closes[:90]))
+    assert_allclose(adjuster.factors(DAYS[:100]), adjuster.factors(closes))
