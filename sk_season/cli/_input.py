@@ -55,4 +55,4 @@ def _read_parts(folder: Path, options: dict[str, Any], *, whole: bool) -> tuple[
             raise ValueError(f"A folder takes --{name.replace('_', '-')} only once.")
     data, (reading, *notes) = read_folder(folder, options, whole=whole)
     data.attrs.update(reading=reading, titles={})
-    return data, notes if whole else [reading, *notes]
+    return data, notes

@@ -73,4 +73,5 @@ def test_a_folder_is_read_and_described(run, command):
     pd.DataFrame({"shop": "a", "day": MONTHS, "sold": wave(60, 12)}).to_parquet("parts/0.parquet")
     status, lines, err = run(f"{command} parts --time-col day")
     assert status == 0
-    assert "Read 1 Parquet file as one long table" in lines[-2] + err
+    assert "Read 1 Parquet file as one long table" in lines[-2]
+    assert "Parquet" not in err
