@@ -81,7 +81,7 @@ function profileChart(season, after, isLater) {
     title: "Profile",
     layers,
     height: 170,
-    hint: isFound(season) ? `The usual distance from ${base}, in the series' units` : `Plain means around ${base}, which do not count as a season`,
+    hint: isFound(season) ? `The usual distance from ${base}, in the series' units` : `Not found, so only the plain means around ${base}`,
     xRange: [-0.6, labels.length - 0.4],
     yIncludes: profileRange(season),
     xTicks: (width) => placeTicks(season, labels, width),
