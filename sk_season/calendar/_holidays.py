@@ -86,8 +86,7 @@ def _adjoins(dates: DateArray, others: DateArray) -> bool:
     return bool(np.mean(distances <= _FESTIVAL_REACH) > 0.8)
 
 
-@lru_cache(maxsize=64)
-def _country_days(code: str, first_year: int, last_year: int) -> dict[str, DateArray]:
+def _load_country(code: str, years: range) -> Any:
     import holidays
 
     country, _, region = code.partition("-")
@@ -100,15 +99,15 @@ def _country_days(code: str, first_year: int, last_year: int) -> dict[str, DateA
         ) from None
     # The names must not change with the language of the machine.
     language = "en_US" if "en_US" in kind.supported_languages else kind.default_language
+    return holidays.country_holidays(country, subdiv=region or None, years=years, language=language)
+
+
+@lru_cache(maxsize=64)
+def _country_days(code: str, first_year: int, last_year: int) -> dict[str, DateArray]:
     with warnings.catch_warnings():
         # Some countries warn of years outside their tables; a fit looks a year beyond its data.
-        warnings.simplefilter("ignore", UserWarning)
-        found = holidays.country_holidays(
-            country,
-            subdiv=region or None,
-            years=range(first_year, last_year + 1),
-            language=language,
-        )
+        warnings.simplefilter("ignore")
+        found = _load_country(code, range(first_year, last_year + 1))
     named: dict[str, list[Any]] = {}
     for day in sorted(found):
         for name in found.get_list(day):
