@@ -76,7 +76,9 @@ def _steps(search: Search) -> Iterator[Axis]:
             prefixes <= {*words.UNITS, "step", "period"} and numbers[7:],  # M1 to M3 are names
             options.layout and not at and numbers[:5] == [1, 2, 3, 4, 5] and prefixes == {""},
         )
-        if any(reasons) and len(prefixes) == 1 and counts_on(np.sort(numbers)):
+        last = [found[code][2] for code in grid.codes[-50:, column].tolist() if code in found][-1:]
+        wraps = last and int(last[0]) + 1 == numbers[0] > 1  # as weeks 40 to 39 do
+        if any(reasons) and len(prefixes) == 1 and counts_on(np.sort(numbers)) and not wraps:
             steps = {code: Stamp("step", None, int(match[2])) for code, match in found.items()}
             yield make_axis(grid, [column], [grid.codes[:, column]], steps.get)
     if options.layout and all(search.given):
