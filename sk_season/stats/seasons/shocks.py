@@ -5,7 +5,7 @@ from scipy.ndimage import maximum_filter1d
 
 from sk_season._typing import BoolArray, FloatArray
 from sk_season.stats.basic import TINY
-from sk_season.stats.seasons.binning import bridged, known_mean, trend
+from sk_season.stats.seasons.binning import bridged, trend
 
 # A shock is this many times the ninth decile of the changes, which makes 6.6 standard deviations
 # of Gaussian ones, and as many times any change near its place in the cycles around.
@@ -29,13 +29,20 @@ def without_shocks(values: FloatArray, periods: FloatArray) -> tuple[FloatArray,
     periods = periods[(periods > 1) & (periods < 0.51 * values.shape[1])]
     if not len(periods):
         return values, had_shocks
-    sizes = abs(np.diff(values))
-    largest = np.fmax.reduce(sizes, axis=1)
-    rows = np.flatnonzero(largest > _SIEVE * known_mean(sizes, axis=1)[:, 0])
+    sizes = np.diff(values)
+    is_seen = ~np.isnan(sizes)
+    np.fmax(np.abs(sizes, out=sizes), 0, out=sizes)
+    largest = sizes.max(axis=1)
+    rows = np.flatnonzero(largest * np.count_nonzero(is_seen, axis=1) > _SIEVE * sizes.sum(axis=1))
     if not len(rows):
         return values, had_shocks
     filled = bridged(values[rows])
-    mended = _mended(filled, _limits(abs(np.diff(filled)), ~np.isnan(sizes[rows]), periods))
+    sizes = abs(np.diff(filled))
+    limits = _limits(sizes, is_seen[rows], periods)
+    if not (has_any := (sizes > limits).any(axis=1)).any():
+        return values, had_shocks
+    rows, filled = rows[has_any], filled[has_any]
+    mended = _mended(filled, limits[has_any])
     before, after = (
         (one - trend(one, round(periods.max()))).var(axis=1)
         for one in (filled / largest[rows, None], mended / largest[rows, None])
