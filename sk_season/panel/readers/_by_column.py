@@ -64,9 +64,14 @@ class ByColumn:
 
 def _refuse_duplicates(axis: pd.Index) -> None:
     if (repeats := axis[axis.duplicated() & axis.notna()]).size:
+        when = str(repeats[0]).removesuffix(" 00:00:00")
+        # In a long frame every time repeats, and when clocks go back only an hour does.
+        is_an_hour = (
+            " " in when and getattr(axis, "tz", "") is None and 20 * len(repeats) < len(axis)
+        )
+        clocks = 'If clocks went back then, use tz_localize(zone, ambiguous="infer"). ' * is_an_hour
         raise ValueError(
-            f"The frame has a duplicate date: {str(repeats[0]).removesuffix(' 00:00:00')}. Keep "
-            "one row per date. For a long frame, name its columns unique_id, ds and y, or pass "
-            'as_panel(data, id_col=, time_col=, value_col=). as_panel(data, aggregate="sum") adds '
-            "up transactions."
+            f"The frame has a duplicate date: {when}. Keep one row per date. {clocks}For a long "
+            "frame, name its columns unique_id, ds and y; for the tests, as_panel(data, id_col=, "
+            'time_col=, value_col=) does too. as_panel(data, aggregate="sum") adds up transactions.'
         )

@@ -175,7 +175,8 @@ def _refuse_unread_time(frame: pd.DataFrame) -> None:
     if words and index.dtype.kind in "iu":
         raise ValueError(
             f"The frame has no dates, and its column {words[0]!r} does not look like a time step. "
-            f"Make the dates or the series' ids the index, or {otherwise}."
+            "If it holds dates as text, convert it with pandas.to_datetime, or read the file with "
+            f"read_series. Else make the dates or the series' ids the index, or {otherwise}."
         )
     if is_too_narrow(frame.shape):
         raise ValueError(

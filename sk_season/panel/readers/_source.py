@@ -79,7 +79,10 @@ def read_source(X: Any, *, allow_1d: bool = False) -> Source:
     """Find the layout of a table whose time runs down its rows."""
     if type(X) in (Panel, dict) or isinstance(X, str | PathLike):
         # Not subclasses of dict: one is a sparse matrix, for which check_array has the message.
-        raise TypeError(f"Expected a frame with dates down its index; got a {type(X).__name__}.")
+        raise TypeError(
+            "Expected a frame with dates down its index, or a long one with the columns unique_id, "
+            f"ds and y; got a {type(X).__name__}."
+        )
     loaded = load(X)
     data = X if hasattr(type(X), "toarray") else as_familiar(loaded)
     is_labelled = isinstance(data, pd.DataFrame | pd.Series)
