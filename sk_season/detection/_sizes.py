@@ -78,7 +78,7 @@ def _measure_alike(findings: Findings, rows: IntArray, weights: FloatArray, size
             own = removed[column][active]
             level = trend(bridged(rest[active]), round(lengths[column]))
             detrended = rest[active] + own - level
-            pattern = fit_pattern(detrended, cycles, places, len(labels))
+            pattern = fit_pattern(detrended, cycles, places, len(labels), robust=column == YEAR)
             fitted = np.nan_to_num(pattern.effects)[:, places]
             removed[column][active] = fitted * (weights[active, column, None] == 1)
             rest[active] += own - removed[column][active]

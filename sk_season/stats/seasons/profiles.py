@@ -6,7 +6,7 @@ import numpy as np
 from numpy import fft
 from scipy.ndimage import median_filter
 
-from sk_season._typing import FloatArray, IntArray
+from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.stats.basic import TINY
 from sk_season.stats.seasons.binning import bin_means, bridged, known_mean
 
@@ -14,6 +14,9 @@ from sk_season.stats.seasons.binning import bin_means, bridged, known_mean
 _SPIKE_WINDOW = 11
 # With more places, a median of that window is too short to flatten any but a spike.
 _MANY_PLACES = 200
+# Among at least this many cycles, one with this many times the usual squared residual is a shock.
+# Growth gives the airline passengers' last year 3.5 times.
+_ENOUGH_CYCLES, _DISRUPTED = 5, 6.0
 
 
 class Pattern(NamedTuple):
@@ -28,12 +31,22 @@ class Pattern(NamedTuple):
 
 
 def fit_pattern(
-    detrended: FloatArray, cycles: IntArray, places: IntArray, n_places: int
+    detrended: FloatArray,
+    cycles: IntArray,
+    places: IntArray,
+    n_places: int,
+    *,
+    robust: bool = False,
 ) -> Pattern:
-    """Average the cycles. How much they differ says how much of that average is noise."""
+    """Average the cycles. How much they differ says how much of that average is noise.
+
+    With ``robust``, a cycle such as the year 2020 is left out.
+    """
     n_cycles = int(cycles.max()) + 1
     cells = bin_means(detrended, cycles * n_places + places, n_cycles * n_places)
     cells = cells.reshape(len(detrended), n_cycles, n_places)
+    if robust and n_cycles >= _ENOUGH_CYCLES:
+        cells[_disrupted_cycles(cells)] = np.nan
     counts = np.sum(~np.isnan(cells), axis=1)
     means = known_mean(cells, axis=1)
     residuals = np.nan_to_num(cells - means, copy=False)
@@ -56,6 +69,16 @@ def fit_pattern(
         # Harmonics overshoot at a step, and let noise in with it.
         smooth = median_filter(smooth, (1, _SPIKE_WINDOW), mode="wrap")
     return Pattern(means, np.where(counts > 0, smooth + spikes, np.nan), variance, chance)
+
+
+def _disrupted_cycles(cells: FloatArray) -> BoolArray:
+    """Judged by twelfths of a cycle, in which the noise of single days has averaged out."""
+    n_series, n_cycles, n_places = cells.shape
+    residuals = (cells - known_mean(cells, axis=1)).reshape(-1, n_places)
+    coarse = bin_means(residuals, np.arange(n_places) * 12 // n_places, 12)
+    misfits = np.nan_to_num(known_mean(np.square(coarse), axis=1)).reshape(n_series, n_cycles)
+    usual = np.median(misfits, axis=1, keepdims=True)
+    return (misfits > _DISRUPTED * usual) & (usual > 0)
 
 
 def _spikes(means: FloatArray, errors: FloatArray, own_errors: FloatArray) -> FloatArray:
