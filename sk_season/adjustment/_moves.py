@@ -8,14 +8,14 @@ import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
 from sk_season.adjustment._accounts import Accounts
-from sk_season.adjustment._tools import Learnt, Tools
+from sk_season.adjustment._tools import Learnt, NodeAdjuster
 
 
 def _adjust_again(
-    accounts: Accounts, tools: Tools, learnt: Learnt, values: FloatArray, nodes: IntArray
+    accounts: Accounts, per_node: NodeAdjuster, learnt: Learnt, values: FloatArray, nodes: IntArray
 ) -> FloatArray:
     rules = accounts.rules
-    return rules.encode(tools.repeat(learnt, rules.decode(values, nodes)), nodes)
+    return rules.encode(per_node.repeat(learnt, rules.decode(values, nodes)), nodes)
 
 
 @dataclass(frozen=True)
@@ -90,9 +90,9 @@ class Steps:
             sums[active] += accounts.values[step.children] + changes[numbers]
         return gammas, changes
 
-    def apply(self, accounts: Accounts, tools: Tools) -> None:
+    def apply(self, accounts: Accounts, per_node: NodeAdjuster) -> None:
         sums = self.partial_sums(accounts)
-        direct = _adjust_again(accounts, tools, self.learnt, sums, self.parents)
+        direct = _adjust_again(accounts, per_node, self.learnt, sums, self.parents)
         _, changes = self.walk(accounts, direct, lambda step: self.gammas[step.numbers])
         accounts.change(self.children, changes)
 
@@ -105,9 +105,9 @@ class Readjustment:
     strengths: FloatArray
     learnt: Learnt
 
-    def apply(self, accounts: Accounts, tools: Tools) -> None:
+    def apply(self, accounts: Accounts, per_node: NodeAdjuster) -> None:
         current = accounts.values[self.nodes]
-        adjusted = _adjust_again(accounts, tools, self.learnt, current, self.nodes)
+        adjusted = _adjust_again(accounts, per_node, self.learnt, current, self.nodes)
         accounts.change(self.nodes, self.strengths[:, None] * (adjusted - current))
 
 
@@ -117,7 +117,7 @@ class Closure:
 
     nodes: IntArray
 
-    def apply(self, accounts: Accounts, tools: Tools) -> None:
+    def apply(self, accounts: Accounts, per_node: NodeAdjuster) -> None:
         gaps = accounts.own[self.nodes] - accounts.values[self.nodes]
         missed = self.nodes[~accounts.change(self.nodes, gaps) & accounts.rules.fixed[self.nodes]]
         if missed.size:

@@ -14,7 +14,7 @@ from sk_season.adjustment._leaves import RawNodes
 from sk_season.adjustment._moves import Move, Readjustment, Steps
 from sk_season.adjustment._plan import named
 from sk_season.adjustment._reporting import in_words, joined, warn_of_unadjusted
-from sk_season.adjustment._tools import Tools
+from sk_season.adjustment._tools import NodeAdjuster
 
 
 def node_report(
@@ -23,7 +23,7 @@ def node_report(
     raw: RawNodes,
     own: FloatArray,
     reconciled: FloatArray,
-    tools: Tools,
+    per_node: NodeAdjuster,
     calendar: Any,
 ) -> pd.DataFrame:
     gammas, readjusted = np.zeros((2, len(own)))
@@ -33,9 +33,9 @@ def node_report(
         elif isinstance(move, Readjustment):
             readjusted[move.nodes] += move.strengths
     nodes = np.arange(len(own))
-    found = tools.judge(reconciled, nodes)
-    left = calendar_left(tools.series(reconciled), calendar, tools.alpha)
-    notes = gap_notes((raw.gaps & ~tools.hidden).sum(axis=1) * (found.reasons == ""))
+    found = per_node.judge(reconciled, nodes)
+    left = calendar_left(per_node.series(reconciled), calendar, per_node.alpha)
+    notes = gap_notes((raw.gaps & ~per_node.hidden).sum(axis=1) * (found.reasons == ""))
     sizes = np.abs(own).mean(axis=1)
     names = pd.Index(tree.names, name="node", tupleize_cols=False)
     parents = [tree.names[parent] if parent >= 0 else None for parent in tree.parent]
@@ -43,13 +43,13 @@ def node_report(
         "parent": pd.Series(parents, names, dtype=object),
         "gamma": gammas,
         "readjusted": readjusted,
-        "pvalue_raw": tools.judge(raw.values, nodes).pvalues,
-        "pvalue_adjusted": tools.judge(own, nodes).pvalues,
+        "pvalue_raw": per_node.judge(raw.values, nodes).pvalues,
+        "pvalue_adjusted": per_node.judge(own, nodes).pvalues,
         "pvalue_reconciled": found.pvalues,
         "change": np.abs(reconciled - own).mean(axis=1) / np.where(sizes > 0, sizes, 1.0),
         "adequate": found.adequate,
         "note": joined(
-            found.notes, notes, found.negative_notes(tools.alpha), calendar_notes(left, calendar)
+            found.notes, notes, found.negative_notes(per_node.alpha), calendar_notes(left, calendar)
         ),
         "remaining": in_words(named(found.seasons)),
         "calendar_left": left,

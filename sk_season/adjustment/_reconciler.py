@@ -25,7 +25,7 @@ from sk_season.adjustment._leaves import (
 from sk_season.adjustment._node_report import node_report, warn_of_nodes
 from sk_season.adjustment._search import AdequacySearch, closures
 from sk_season.adjustment._settings import check_calendar_covers
-from sk_season.adjustment._tools import Tools, offer
+from sk_season.adjustment._tools import NodeAdjuster, offer
 from sk_season.adjustment._years import Years
 from sk_season.calendar import read_calendar
 from sk_season.panel import MIN_CYCLES, Wide
@@ -185,10 +185,10 @@ class Reconciler(WideTransformer):
                 "Only factors that the adjuster has kept from fit are removed.",
                 UntestableSeriesWarning,
             )
-        tools = self._tools(raw)
-        accounts, own = self._open(raw, tools.repeat(self._learnt, raw.values), tools)
+        per_node = self._node_adjuster(raw)
+        accounts, own = self._open(raw, per_node.repeat(self._learnt, raw.values), per_node)
         for move in self._moves:
-            move.apply(accounts, tools)
+            move.apply(accounts, per_node)
         return raw, self._close(accounts, own)
 
     def _check_parameters(self) -> None:
@@ -228,7 +228,7 @@ class Reconciler(WideTransformer):
             fixed[tree.position[name]] = True
         return fixed
 
-    def _tools(self, raw: RawNodes, test: Any = None) -> Tools:
+    def _node_adjuster(self, raw: RawNodes, test: Any = None) -> NodeAdjuster:
         """Repeating what was learnt needs no ``test``."""
         adjuster = self.adjuster
         if adjuster is None:
@@ -238,22 +238,24 @@ class Reconciler(WideTransformer):
             unset = [name for name in ("period", "calendar") if own.get(name) is None]
             adjuster = offer(adjuster, **{name: getattr(self, name) for name in unset})
         years = Years(*raw.grid.years()) if self.annual_totals else None
-        return Tools(raw, years, adjuster, test, self.alpha, self.outside_span == "zero")
+        return NodeAdjuster(raw, years, adjuster, test, self.alpha, self.outside_span == "zero")
 
-    def _open(self, raw: RawNodes, own: FloatArray, tools: Tools) -> tuple[Accounts, FloatArray]:
+    def _open(
+        self, raw: RawNodes, own: FloatArray, per_node: NodeAdjuster
+    ) -> tuple[Accounts, FloatArray]:
         """The accounts of the indirect adjustment, and each node's own adjustment."""
         tree = self._rules.tree
         if raw.gaps.any():
             raw = refill(raw, own, tree, self._rules.log)
-            own = tools.repeat(self._learnt, raw.values)
+            own = per_node.repeat(self._learnt, raw.values)
         # A leaf that is adjusted additively can drag a positive parent below zero.
         guarded = (raw.values > 0).all(axis=1) & self._rules.relative
         for node in np.flatnonzero(guarded & ~tree.all_leaves(own.min(axis=1) > 0))[::-1]:
             leaves = tree.leaves_under(node)
             sums = tree.coefficient[leaves] @ own[leaves] / tree.coefficient[node]
-            own[leaves] = np.where(tools.whole_years(sums <= 0), raw.values[leaves], own[leaves])
-        inside = tools.inside(raw.values) & raw.covered
-        return Accounts(self._rules, raw.values, own, tools.years, inside), own
+            own[leaves] = np.where(per_node.whole_years(sums <= 0), raw.values[leaves], own[leaves])
+        inside = per_node.inside(raw.values) & raw.covered
+        return Accounts(self._rules, raw.values, own, per_node.years, inside), own
 
     def _close(self, accounts: Accounts, own: FloatArray) -> FloatArray:
         """Every node in its own units. A leaf that was not moved is spared even rounding."""
@@ -274,18 +276,18 @@ class Reconciler(WideTransformer):
             warn_of_totals_among_parts(tree, raw.values)
         self._period = raw.grid.period
         self._rules = rules = Rules.settle(tree, raw.values, self._fixed_nodes(tree), self.log)
-        tools = self._tools(raw, resolve_test("test", self.test, log=self.log))
-        self._learnt, own = tools.learn(raw.values, tree.names)
-        accounts, own = self._open(raw, own, tools)
+        per_node = self._node_adjuster(raw, resolve_test("test", self.test, log=self.log))
+        self._learnt, own = per_node.learn(raw.values, tree.names)
+        accounts, own = self._open(raw, own, per_node)
         if self.method == "adequate":
-            self._moves = AdequacySearch(accounts, tools).run()
+            self._moves = AdequacySearch(accounts, per_node).run()
         else:
             scaled = rules.movable & (self.method == "proportional")
             self._moves = closures(accounts, rules.fixed | scaled)
             for move in self._moves:
-                move.apply(accounts, tools)
+                move.apply(accounts, per_node)
         reconciled = self._close(accounts, own)
 
-        self.report_ = node_report(tree, self._moves, raw, own, reconciled, tools, self.calendar)
+        self.report_ = node_report(tree, self._moves, raw, own, reconciled, per_node, self.calendar)
         warn_of_nodes(self.report_, self.calendar)
         return self._output(wide, raw, reconciled)

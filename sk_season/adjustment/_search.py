@@ -5,7 +5,7 @@ import numpy as np
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.adjustment._accounts import Accounts
 from sk_season.adjustment._moves import Closure, Move, Readjustment, Step, Steps
-from sk_season.adjustment._tools import Learnt, Tools
+from sk_season.adjustment._tools import Learnt, NodeAdjuster
 
 GAMMAS = np.arange(1, 101) / 100
 # The γ are tried in order, in runs that give a test about this many series.
@@ -34,8 +34,8 @@ class AdequacySearch:
     passes. Whatever still fails is readjusted, in that sweep and in later ones.
     """
 
-    def __init__(self, accounts: Accounts, tools: Tools) -> None:
-        self.accounts, self.tools, self.alpha = accounts, tools, tools.alpha
+    def __init__(self, accounts: Accounts, per_node: NodeAdjuster) -> None:
+        self.accounts, self.per_node, self.alpha = accounts, per_node, per_node.alpha
         self.rules, self.tree = accounts.rules, accounts.tree
         self._nodes = np.arange(len(accounts.values))
         self._tested = accounts.own.copy()
@@ -47,7 +47,7 @@ class AdequacySearch:
         moves = closures(self.accounts, self.rules.fixed)
         indirect = self.accounts.values.copy()
         for move in moves:
-            move.apply(self.accounts, self.tools)
+            move.apply(self.accounts, self.per_node)
         best = self._shortfall(), moves, self.accounts.values.copy()
         self.accounts.values, moves = indirect, []
         for sweep in range(MAX_SWEEPS):
@@ -66,7 +66,7 @@ class AdequacySearch:
         """P-values, with 1 where there is none: no move can be judged for such a row."""
         if not len(nodes):
             return np.empty(0)
-        found = self.tools.judge(self.rules.decode(values, nodes), nodes)
+        found = self.per_node.judge(self.rules.decode(values, nodes), nodes)
         return np.nan_to_num(found.pvalues, nan=1.0)
 
     def _pvalues(self, nodes: IntArray) -> FloatArray:
@@ -94,18 +94,18 @@ class AdequacySearch:
             if first and height:
                 moves.append(self._take_steps(self._failing(free)))
             moves.append(self._readjust(self._failing(free)))
-            if self.tools.can_count_steps:
+            if self.per_node.can_count_steps:
                 # The fit by calendar spares what may be chance, though a test may still find it.
                 moves.append(self._readjust(self._failing(free), by_steps=True))
             if height and fixed.size:
-                Closure(fixed).apply(self.accounts, self.tools)
+                Closure(fixed).apply(self.accounts, self.per_node)
                 moves.append(Closure(fixed))
         return [move for move in moves if move is not None]
 
     def _learn(
         self, values: FloatArray, nodes: IntArray, labels: list[str], **how: bool
     ) -> tuple[Learnt, FloatArray]:
-        learnt, adjusted = self.tools.learn(self.rules.decode(values, nodes), labels, **how)
+        learnt, adjusted = self.per_node.learn(self.rules.decode(values, nodes), labels, **how)
         return learnt, self.rules.encode(adjusted, nodes)
 
     def _take_steps(self, parents: IntArray) -> Steps | None:

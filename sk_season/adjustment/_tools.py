@@ -20,7 +20,10 @@ from sk_season.panel import MAX_GAP_SHARE, MIN_CYCLES, Panel
 
 
 class Learnt(NamedTuple):
-    """An adjuster fitted to a batch of series, or a function and the ``choices`` to call it on."""
+    """An adjuster fitted to a batch of series, or a function and the ``choices`` to call it on.
+
+    Pickled reconcilers hold this class, so its name and its module stay.
+    """
 
     adjuster: Any
     names: list[str]
@@ -44,7 +47,7 @@ def _quietly() -> Iterator[None]:
         yield
 
 
-class Tools:
+class NodeAdjuster:
     """The adjuster and the test on one span. Rows are in the units of their nodes.
 
     With ``ragged``, the zeros at either end of a row are not part of its series.

@@ -8,7 +8,7 @@ Each sign of seasonality has a score, and three steps make it a p-value:
 3. The corrected rank is ranked again among all the simulations together, which are enough to
    resolve very small p-values.
 
-Ranks are handled as surprises: minus the logarithm of the share that scores as high.
+Ranks are handled as -log p: minus the logarithm of the share that scores as high.
 """
 
 from collections.abc import Mapping, Sequence
@@ -26,8 +26,8 @@ from sk_season.forest._trees import Trees
 
 SMALLEST_PVALUE = 1e-12
 _FARTHEST = 100.0
-# The surprises at which a shape keeps its scores: shares from 0.999 down to 0.003.
-_SHAPE_SURPRISES = np.append(-log_expit(np.linspace(6.9, -5.8, 48)), _FARTHEST)
+# The values of -log p at which a shape keeps its scores: shares from 0.999 down to 0.003.
+_SHAPE_LEVELS = np.append(-log_expit(np.linspace(6.9, -5.8, 48)), _FARTHEST)
 _ALARM_LEVEL = 0.04
 # No background makes a p-value smaller than this multiple of its rank.
 _MOST_LENIENT = 0.6
@@ -76,18 +76,18 @@ class Calibration:
         n_jobs: int | None = None,
     ) -> Self:
         """Learn from the summaries of non-seasonal series, simulated at periods × cycles."""
-        by_shape = np.empty((len(periods), len(cycles), 2, len(_SHAPE_SURPRISES)), np.float32)
+        by_shape = np.empty((len(periods), len(cycles), 2, len(_SHAPE_LEVELS)), np.float32)
         for row, period in enumerate(periods):
             of_period = nulls[nulls[:, 2] == period]
             simulated = np.unique(of_period[:, 3])
             for column, wanted in enumerate(cycles):
                 # A shape that was too long to simulate borrows from the longest that was not.
                 scores = of_period[of_period[:, 3] == simulated[abs(simulated - wanted).argmin()]]
-                by_shape[row, column] = _quantiles(scores[:, :2], _SHAPE_SURPRISES)
+                by_shape[row, column] = _quantiles(scores[:, :2], _SHAPE_LEVELS)
         arrays = {"periods": np.array(periods), "cycles": np.array(cycles), "by_shape": by_shape}
-        surprises = _surprises_for_shape(arrays, nulls)
+        neg_log_p = _neg_log_p_for_shape(arrays, nulls)
 
-        alarms = np.select(list(np.exp(-surprises.T) < _ALARM_LEVEL), [0, 1], default=2)
+        alarms = np.select(list(np.exp(-neg_log_p.T) < _ALARM_LEVEL), [0, 1], default=2)
         forest = RandomForestClassifier(
             32,
             min_samples_leaf=200,
@@ -97,47 +97,45 @@ class Calibration:
             n_jobs=n_jobs,
         )
         trees = Trees.from_estimators(forest.fit(nulls[:, 2:], alarms).estimators_)
-        surprises -= _log_alarm_ratios(trees, nulls)
+        neg_log_p -= _log_alarm_ratios(trees, nulls)
 
         levels = -log_expit(np.linspace(6.9, np.log(_TAIL_COUNT / len(nulls)), 80))
         levels = np.append(levels, _FARTHEST)
-        arrays |= {"levels": levels, "pooled": _quantiles(surprises, levels)}
+        arrays |= {"levels": levels, "pooled": _quantiles(neg_log_p, levels)}
         return cls(arrays | trees.arrays)
 
     def pvalues(self, summary: FloatArray) -> FloatArray:
         """The p-values of "seasonal" and "negative", in shape (n_series, 2)."""
-        surprises = _surprises_for_shape(self.arrays, summary)
-        surprises -= _log_alarm_ratios(self._alarms, summary)
+        neg_log_p = _neg_log_p_for_shape(self.arrays, summary)
+        neg_log_p -= _log_alarm_ratios(self._alarms, summary)
         for sign, quantiles in enumerate(self.arrays["pooled"]):
-            surprises[:, sign] = np.interp(surprises[:, sign], quantiles, self.arrays["levels"])
-        return np.maximum(np.exp(-_CAUTION * surprises), SMALLEST_PVALUE)
+            neg_log_p[:, sign] = np.interp(neg_log_p[:, sign], quantiles, self.arrays["levels"])
+        return np.maximum(np.exp(-_CAUTION * neg_log_p), SMALLEST_PVALUE)
 
 
-def _quantiles(scores: FloatArray, surprises: FloatArray) -> FloatArray:
-    """Each sign's scores at the surprises. The last is beyond the data, on an exponential tail."""
-    quantiles = np.quantile(scores, -np.expm1(-surprises[:-1]), axis=0).T
+def _quantiles(scores: FloatArray, neg_log_p: FloatArray) -> FloatArray:
+    """Each sign's scores at these -log p. The last is beyond the data, on an exponential tail."""
+    quantiles = np.quantile(scores, -np.expm1(-neg_log_p[:-1]), axis=0).T
     excesses = [
         np.median(column[column >= last] - last) / np.log(2)
         for column, last in zip(scores.T, quantiles[:, -1], strict=True)
     ]
     # The tail of a log likelihood ratio has scale 1, so a thinner one is not trusted.
-    far = quantiles[:, -1] + np.maximum(excesses, 1) * (surprises[-1] - surprises[-2])
+    far = quantiles[:, -1] + np.maximum(excesses, 1) * (neg_log_p[-1] - neg_log_p[-2])
     return np.column_stack([quantiles, far])
 
 
-def _surprises_for_shape(arrays: Mapping[str, NDArray[Any]], summary: FloatArray) -> FloatArray:
+def _neg_log_p_for_shape(arrays: Mapping[str, NDArray[Any]], summary: FloatArray) -> FloatArray:
     axes = [np.log(arrays["periods"]), np.log(arrays["cycles"])]
     table = RegularGridInterpolator(axes, arrays["by_shape"].astype(np.float64))
     shapes = np.clip(np.log(summary[:, 2:4]), [a[0] for a in axes], [a[-1] for a in axes])
     _, firsts, which = np.unique(shapes @ [1, 1j], return_index=True, return_inverse=True)
     groups = np.split(np.argsort(which), np.cumsum(np.bincount(which)))
-    surprises = np.empty((len(summary), 2))
+    neg_log_p = np.empty((len(summary), 2))
     for rows, quantiles in zip(groups, table(shapes[firsts]), strict=False):
         for sign in (0, 1):
-            surprises[rows, sign] = np.interp(
-                summary[rows, sign], quantiles[sign], _SHAPE_SURPRISES
-            )
-    return surprises
+            neg_log_p[rows, sign] = np.interp(summary[rows, sign], quantiles[sign], _SHAPE_LEVELS)
+    return neg_log_p
 
 
 def _log_alarm_ratios(alarms: Trees, summary: FloatArray) -> FloatArray:

@@ -26,7 +26,7 @@ SLIDE_STEPS = 25
 VOLATILITY_STEPS, WIDEST_SWING = 121, 3.0
 # The squared relative error of one change's size is 0.57 to 0.8; this is twice that.
 VOLATILITY_CAUTION = 1.5
-# A shock must also be this many times the median surprise at its place in the calendar, which is
+# A shock must also be this many times the median innovation at its place in the calendar, which is
 # three of that place's own standard deviations.
 PEER_LIMIT = 4.5
 # Noise is taken as no less than this share of the spread, so that exact patterns can be solved.
@@ -193,7 +193,7 @@ class Background:
         return local * robust_spread(relative, self.counts, self._bulk)
 
     def _usual(self, sizes: FloatArray) -> FloatArray:
-        """The size up to which a surprise is usual for its place in the calendar."""
+        """The size up to which an innovation is usual for its place in the calendar."""
         usual = np.zeros_like(sizes)
         for peers in self._peers:
             np.maximum(usual, peers.typical(sizes, self.observed), out=usual)
