@@ -15,6 +15,7 @@ from sk_season.adjustment._adequacy import Finding, find_seasonality, sees_every
 from sk_season.adjustment._by_x11 import suits_x11
 from sk_season.adjustment._calendar_left import calendar_left
 from sk_season.adjustment._factors import Factors
+from sk_season.adjustment._hidden import hides_a_season
 from sk_season.adjustment._plan import BY_PLACE, BY_STEPS, Plan, examine, make_plan, named
 from sk_season.adjustment._removing import Outcome, remove_seasons
 from sk_season.adjustment._settings import Settings
@@ -69,6 +70,7 @@ class Checks(NamedTuple):
     unchanged: NDArray[Any]
     notes: NDArray[Any]
     negative_notes: NDArray[Any]
+    hides_a_season: BoolArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +111,8 @@ class Fitting:
         rows &= panel.step_days < _WEEKLY
         if not rows.any():
             return outcome, after
-        plan.seasons[rows], plan.methods[rows] = (
-            named(before.seasons | after.seasons)[rows],
-            BY_PLACE,
-        )
+        plan.seasons[rows] = named(before.seasons | after.seasons)[rows]
+        plan.methods[rows] = BY_PLACE
         again = remove_seasons(
             panel[rows], plan.take(rows), self.settings, self.spans[panel.ids[rows]]
         )
@@ -135,7 +135,16 @@ class Fitting:
             np.where(changed, "", obstacles),
             np.where((obstacles == "") | (changed & is_constant), before.notes, obstacles),
             np.where(changed, after.negative_notes(self.alpha), ""),
+            self._hidden(
+                with_periods(outcome.adjusted, plan.periods), ~changed & (obstacles == "")
+            ),
         )
+
+    def _hidden(self, panel: Panel, spared: BoolArray) -> BoolArray:
+        hides, rows = np.zeros(len(panel), dtype=bool), spared & suits_x11(panel)
+        if sees_every_season(self.test) and self.settings.regarima and rows.any():
+            hides[rows] = hides_a_season(self.test, panel[rows], self.alpha)
+        return hides
 
     def _plan(self, panel: Panel, before: Finding, multiplicative: BoolArray) -> Plan:
         every_season = sees_every_season(self.test)

@@ -11,6 +11,7 @@ from sk_season.adjustment._base import warn_about
 from sk_season.adjustment._calendar_left import calendar_notes, warn_of_calendar
 from sk_season.adjustment._factors import Factors
 from sk_season.adjustment._fitting import Checks
+from sk_season.adjustment._hidden import HIDDEN_NOTE
 from sk_season.adjustment._plan import Plan
 from sk_season.adjustment._timing import Rows
 from sk_season.panel import Panel, Wide
@@ -30,7 +31,8 @@ def adjuster_report(
     names: pd.Index, plan: Plan, factors: Factors, checks: Checks, calendar: Any
 ) -> pd.DataFrame:
     left = calendar_notes(checks.calendar_left, calendar)
-    notes = checks.notes, factors.column("note", ""), checks.negative_notes, left
+    hidden = np.where(checks.hides_a_season, HIDDEN_NOTE, "")
+    notes = checks.notes, factors.column("note", ""), checks.negative_notes, hidden, left
     columns = {
         "period": plan.periods,
         "adjusted": factors.present,
@@ -85,6 +87,8 @@ def warn_of_checks(names: pd.Index, checks: Checks, calendar: Any) -> None:
     warn_of_unadjusted(names, checks.unchanged)
     problem = "series are still seasonal after adjustment (see report_)"
     warn_about(names[~checks.adequate & (checks.unchanged == "")], len(names), problem, UserWarning)
+    problem = "series are unchanged, but seasonal apart from a shock (pass pretest=None)"
+    warn_about(names[checks.hides_a_season], len(names), problem, UserWarning)
     warn_of_calendar(names, checks.calendar_left, calendar, "series")
 
 

@@ -14,6 +14,7 @@ _PYTHON_TERMS = {
     "dayfirst=False": "--no-dayfirst",
     "annual_totals=True": "--annual-totals",
     "pass calendar=True": "add --calendar",
+    "pretest=None": "--pretest none",
     "calendar=None": "leave out --calendar",
     "calendar='": "--calendar '",
     "regarima=False": "--regarima never",

@@ -1,0 +1,31 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import sk_season as ss
+
+QUARTERS = pd.period_range("2015Q1", periods=24, freq="Q")
+
+
+def through_a_slump(size):
+    rng = np.random.default_rng(0)
+    pattern = size * np.tile([0.06, -0.03, -0.08, 0.05], 6)[:, None]
+    truth = pd.DataFrame(100 * np.exp(rng.normal(0, 0.01, (24, 40))), QUARTERS)
+    truth.iloc[-3:] *= np.array([[0.5], [0.7], [0.85]])
+    return truth * np.exp(pattern), truth
+
+
+def test_a_season_that_a_slump_hides_is_named_and_the_advice_works():
+    raw, truth = through_a_slump(0.35)
+    adjuster = ss.SeasonalAdjuster()
+    with pytest.warns(UserWarning, match="apart from a shock.*pretest=None"):
+        report = adjuster.fit(raw).report_
+    missed = report[~report["adjusted"]]
+    assert missed["note"].str.contains("shock is set aside").mean() > 0.8
+    adjusted = ss.SeasonalAdjuster(pretest=None).fit_transform(raw)
+    assert (adjusted / truth - 1).abs().mean(axis=None) < 0.006
+
+
+def test_a_slump_alone_gets_no_such_note():
+    report = ss.SeasonalAdjuster().fit(through_a_slump(0)[0]).report_
+    assert not report["note"].str.contains("shock").any()
