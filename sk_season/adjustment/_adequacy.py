@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sk_season._messages import counted, warn_caller
+from sk_season._messages import warn_caller
+from sk_season._notes import count_notes
 from sk_season._typing import BoolArray, FloatArray
 from sk_season.calendar.places import SEASON_DAYS
 from sk_season.detection import judge
@@ -120,13 +121,6 @@ def _chance_of_no_season(classifier: Any, panel: Panel) -> tuple[FloatArray, NDA
     return chances, reasons
 
 
-def gap_notes(gaps: NDArray[Any]) -> NDArray[Any]:
-    notes = np.full(len(gaps), "", dtype=object)
-    for count in np.unique(gaps[gaps > 0]):
-        notes[gaps == count] = f"{counted(count, 'gap')} filled"
-    return notes
-
-
 def find_seasonality(test: Any, panel: Panel, alpha: float, period: int | None = None) -> Finding:
     """Test at ``period``, or else at what the panel's dates or its given periods allow."""
     if sees_every_season(test):
@@ -141,5 +135,5 @@ def find_seasonality(test: Any, panel: Panel, alpha: float, period: int | None =
     else:
         pvalues, reasons = _chance_of_no_season(test, panel)
     unnamed = np.zeros((len(panel), len(SEASON_DAYS)), dtype=bool)
-    notes = np.where(reasons != "", reasons, gap_notes(count_gaps(panel)))
+    notes = np.where(reasons != "", reasons, count_notes(count_gaps(panel), "gap", "filled"))
     return Finding(pvalues, pvalues < alpha, reasons, unnamed, notes)

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sk_season._notes import count_notes, joined
 from sk_season._typing import FloatArray
-from sk_season.adjustment._adequacy import gap_notes
 from sk_season.adjustment._base import warn_about
 from sk_season.adjustment._calendar_left import calendar_left, calendar_notes, warn_of_calendar
 from sk_season.adjustment._hierarchy import Hierarchy
 from sk_season.adjustment._leaves import RawNodes
 from sk_season.adjustment._moves import Move, Readjustment, Steps
 from sk_season.adjustment._plan import named
-from sk_season.adjustment._reporting import in_words, joined, warn_of_unadjusted
+from sk_season.adjustment._reporting import in_words, warn_of_unadjusted
 from sk_season.adjustment._tools import NodeAdjuster
 
 
@@ -35,7 +35,8 @@ def node_report(
     nodes = np.arange(len(own))
     found = per_node.judge(reconciled, nodes)
     left = calendar_left(per_node.series(reconciled), calendar, per_node.alpha)
-    notes = gap_notes((raw.gaps & ~per_node.hidden).sum(axis=1) * (found.reasons == ""))
+    n_filled = (raw.gaps & ~per_node.hidden).sum(axis=1) * (found.reasons == "")
+    notes = count_notes(n_filled, "gap", "filled")
     sizes = np.abs(own).mean(axis=1)
     names = pd.Index(tree.names, name="node", tupleize_cols=False)
     parents = [tree.names[parent] if parent >= 0 else None for parent in tree.parent]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sk_season._notes import joined
 from sk_season._typing import FloatArray
 from sk_season.adjustment._base import warn_about
 from sk_season.adjustment._calendar_left import calendar_notes, warn_of_calendar
@@ -16,10 +17,6 @@ from sk_season.adjustment._plan import Plan
 from sk_season.adjustment._timing import Rows
 from sk_season.panel import Panel, Wide
 from sk_season.transformers import UntestableSeriesWarning
-
-
-def joined(*notes: NDArray[Any]) -> list[str]:
-    return ["; ".join(filter(None, parts)) for parts in zip(*notes, strict=True)]
 
 
 def in_words(seasons: NDArray[Any]) -> list[str]:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from sk_season._notes import Texts, blank, listed
 from sk_season._typing import BoolArray, IntArray
 from sk_season.calendar.places import SEASON_DAYS
 from sk_season.detection._dates import CYCLE, DAY, SEASONS, SUB_MONTHLY, WEEK, YEAR, Dates
-from sk_season.detection._notes import Texts, blank, listed
 from sk_season.panel import Panel, obstacles, periods_with_closures, same_dates, with_periods
 
 # How near its length a period stands for each season: 30 and 31 days do for a month, and 252

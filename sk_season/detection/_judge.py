@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sk_season._notes import Texts, blank, joined, listed
 from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.detection._dates import CYCLE, SEASONS
 from sk_season.detection._findings import NAMES, Findings, examine
-from sk_season.detection._notes import Texts, blank, joined, listed
 from sk_season.detection._one_period import THIN, shared_level
 from sk_season.forest import UNTESTABLE
 from sk_season.panel import TOO_SHORT, Panel

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sk_season._notes import Texts, blank
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.detection._notes import Texts, blank
 from sk_season.forest import assess, calibration_notes
 from sk_season.panel import (
     MIN_CYCLES,

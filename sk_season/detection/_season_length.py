@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sk_season._notes import Texts
 from sk_season._typing import IntArray
 from sk_season._validation import check_integer
-from sk_season.detection._notes import Texts
 from sk_season.detection._periods import ALPHA
 from sk_season.detection._request import check_batch_options
 from sk_season.detection._seasons import choose_seasons

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sk_season._notes import Texts, blank
 from sk_season._typing import FloatArray, IntArray
 from sk_season.detection._calendar_seasons import REMOVAL_LEVEL
 from sk_season.detection._dates import CYCLE, SUB_MONTHLY, WEEK, YEAR, Dates, Places
 from sk_season.detection._findings import NAMES, Findings
-from sk_season.detection._notes import Texts, blank
 from sk_season.panel import Panel, rows_of, same_dates
 from sk_season.stats.basic import TINY, centre
 from sk_season.stats.seasons import (

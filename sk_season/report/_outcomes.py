@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sk_season._messages import counted
+from sk_season._notes import listed
 from sk_season.report._cells import format_pvalue
 from sk_season.report._page import Status
 from sk_season.report._seasons import Season
-from sk_season.report._sentences import listed, patterns
+from sk_season.report._sentences import patterns
 
 # In the order in which they need attention.
 LEGEND = (

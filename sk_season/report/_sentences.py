@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from sk_season._notes import listed
 from sk_season.report._cells import format_pvalue
 from sk_season.report._seasons import Season
 
@@ -18,10 +19,6 @@ def found_among(seasons: Sequence[Season]) -> list[Season]:
 
 def strongest(seasons: Sequence[Season]) -> Season | None:
     return max(found_among(seasons), key=lambda season: float(season.strength), default=None)
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def _pattern(season: Season) -> str:

@@ -1,5 +1,6 @@
-"""The column of notes."""
+"""The column of notes, as verdicts and adjustments both have it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,6 @@ def count_notes(counts: IntArray, noun: str, done: str) -> Texts:
     return notes
 
 
-def listed(names: list[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     """Such as "day, week and year"."""
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
