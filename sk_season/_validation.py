@@ -44,3 +44,9 @@ def check_n_jobs(value: object) -> None:
     """Raise unless ``value`` is a number of joblib workers."""
     if value is not None and (not isinstance(value, Integral) or value == 0):
         raise ValueError(f"n_jobs must be a number of workers, -1 for all, or None; got {value!r}.")
+
+
+def check_batch_options(n_jobs: object, progress: object) -> None:
+    """Raise unless these say how to run over many series."""
+    check_n_jobs(n_jobs)
+    check_choice("progress", progress, (True, False, "auto"))

@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from sk_season._typing import BoolArray, FloatArray
-from sk_season._validation import check_choice, check_level, check_n_jobs
+from sk_season._validation import check_batch_options, check_level
 from sk_season.adjustment._adequacy import FOREST, resolve_test
 from sk_season.adjustment._base import WideTransformer, check_same_periods
 from sk_season.adjustment._factors import Factors
@@ -201,8 +201,7 @@ class SeasonalAdjuster(WideTransformer):
 
     def _settings(self) -> Settings:
         check_level("alpha", self.alpha)
-        check_n_jobs(self.n_jobs)
-        check_choice("progress", self.progress, (True, False, "auto"))
+        check_batch_options(self.n_jobs, self.progress)
         return Settings.of(
             self.mode, self.seasonal_filter, self.regarima, self.calendar, self.outliers
         )

@@ -11,7 +11,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sk_season._messages import quote_some
-from sk_season._validation import check_choice, check_integer, check_level, check_n_jobs
+from sk_season._validation import (
+    check_batch_options,
+    check_integer,
+    check_level,
+)
 from sk_season.detection._findings import Findings, examine
 from sk_season.forest import resolve_model
 from sk_season.panel import Panel, last_years_of, map_series, with_periods
@@ -107,8 +111,3 @@ def checked_period(period: Period) -> int | str | dict[Hashable, int] | None:
             f'period must be an integer, "search" or None; got {period!r}. {_LEAVE_IT_OUT}'
         )
     return period
-
-
-def check_batch_options(n_jobs: int | None, progress: bool | str) -> None:
-    check_n_jobs(n_jobs)
-    check_choice("progress", progress, (True, False, "auto"))

@@ -8,9 +8,8 @@ import pandas as pd
 
 from sk_season._notes import Texts
 from sk_season._typing import IntArray
-from sk_season._validation import check_integer
+from sk_season._validation import check_batch_options, check_integer
 from sk_season.detection._periods import ALPHA
-from sk_season.detection._request import check_batch_options
 from sk_season.detection._seasons import choose_seasons
 from sk_season.panel import ANNUAL, Panel, map_series
 from sk_season.transformers import warn_of_untestable

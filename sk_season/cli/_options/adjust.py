@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from sk_season.cli._options.numbers import number
+from sk_season.cli._options.shared import add_jobs, add_model, add_report
 
 
 def _outlier_kinds(text: str) -> list[str]:
@@ -12,7 +12,7 @@ def _outlier_kinds(text: str) -> list[str]:
 
 
 def _add_shared(add: Callable[..., Any]) -> None:
-    add("--report", type=Path, metavar="FILE", help="write a self-contained .html page")
+    add_report(add)
     add(
         "--calendar",
         nargs="?",
@@ -34,17 +34,12 @@ def _add_shared(add: Callable[..., Any]) -> None:
         metavar="KINDS",
         help="what the model looks for (default: ao,ls,tc), or none",
     )
-    add("--model", type=Path, metavar="FILE", help="judge by a calibrated model of your own")
+    add_model(add)
 
 
 def add_adjust(add: Callable[..., Any]) -> None:
     _add_shared(add)
-    add(
-        "--jobs",
-        type=number(int, bool, "a whole number other than 0"),
-        metavar="N",
-        help="processes to use; -1 for all cores",
-    )
+    add_jobs(add)
     add(
         "--mode",
         choices=["auto", "additive", "multiplicative"],

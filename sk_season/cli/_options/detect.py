@@ -4,7 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from sk_season.cli._options.numbers import at_least, number
+from sk_season.cli._options.numbers import at_least
+from sk_season.cli._options.shared import add_jobs, add_model, add_report
 
 
 def add_detect(add: Callable[..., Any]) -> None:
@@ -14,7 +15,7 @@ def add_detect(add: Callable[..., Any]) -> None:
         metavar="FILE",
         help="write a row for each season of each series to a .csv or .json",
     )
-    add("--report", type=Path, metavar="FILE", help="write a self-contained .html page")
+    add_report(add)
     add(
         "--figures",
         type=at_least(0),
@@ -24,11 +25,6 @@ def add_detect(add: Callable[..., Any]) -> None:
     )
     add("--correction", choices=["fdr_bh", "holm"], help="allow for testing many series")
     add("--last-years", type=at_least(1), metavar="N", help="judge only the last N years")
-    add("--model", type=Path, metavar="FILE", help="judge by a calibrated model of your own")
+    add_model(add)
     add("--tests", action="store_true", help="add the columns of the classical tests")
-    add(
-        "--jobs",
-        type=number(int, bool, "a whole number other than 0"),
-        metavar="N",
-        help="processes to use; -1 for all cores",
-    )
+    add_jobs(add)

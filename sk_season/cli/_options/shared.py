@@ -1,0 +1,24 @@
+"""Options that several commands take alike."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from sk_season.cli._options.numbers import number
+
+
+def add_report(add: Callable[..., Any]) -> None:
+    add("--report", type=Path, metavar="FILE", help="write a self-contained .html page")
+
+
+def add_model(add: Callable[..., Any]) -> None:
+    add("--model", type=Path, metavar="FILE", help="judge by a calibrated model of your own")
+
+
+def add_jobs(add: Callable[..., Any]) -> None:
+    add(
+        "--jobs",
+        type=number(int, bool, "a whole number other than 0"),
+        metavar="N",
+        help="processes to use; -1 for all cores",
+    )
