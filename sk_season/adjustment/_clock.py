@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sk_season._typing import IntArray
+from sk_season.calendar.places import month_number
 
 # Local dates as datetime64[us], or the whole numbers that stand for time in undated series.
 Times = NDArray[Any]
@@ -16,11 +17,6 @@ _WEEK = 7 * 86_400_000_000  # microseconds
 
 def are_dated(times: Times) -> bool:
     return times.dtype.kind == "M"
-
-
-def months_of(dates: Times) -> IntArray:
-    """Months since January 1970."""
-    return dates.astype("M8[M]").view(np.int64)
 
 
 def distinct_ticks(times: Times) -> IntArray:
@@ -53,11 +49,11 @@ class Clock:
         ticks, months, per_stride = distinct_ticks(times), 0, 1
         stride = (ticks[-1] - ticks[0]) / (len(ticks) - 1)
         if are_dated(times):
-            moves = np.diff(months_of(times))
+            moves = np.diff(month_number(times))
             in_week = _WEEK / stride
             if moves.min() == moves.max() > 0 and stride > 4.2 * _WEEK:
                 months = int(moves[0])
-                ticks, stride = months_of(times) // months, 1
+                ticks, stride = month_number(times) // months, 1
             elif 1.5 < in_week < len(ticks) / 2 and _are_uneven(ticks):
                 # Hours or weekdays are closed, but one week is like the next.
                 stride, per_stride = _WEEK, int(np.count_nonzero(ticks > ticks[-1] - _WEEK))
@@ -67,7 +63,7 @@ class Clock:
     def count(self, times: Times) -> IntArray:
         """The step that each time falls in. ``times`` are in order."""
         monthly = self.months_per_step
-        ticks = months_of(times) // monthly if monthly else distinct_ticks(times)
+        ticks = month_number(times) // monthly if monthly else distinct_ticks(times)
         # A date may be stamped a little earlier than others of its kind.
         slack = int(self.stride / self.steps_per_stride / 4)
         later = np.ceil((ticks - self.ticks[-1] - slack) / self.stride).clip(0)

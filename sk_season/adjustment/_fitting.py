@@ -10,7 +10,7 @@ from joblib import effective_n_jobs
 from numpy.typing import NDArray
 
 from sk_season._progress import series_bar
-from sk_season._typing import BoolArray, FloatArray, IntArray
+from sk_season._typing import BoolArray, Columns, FloatArray, IntArray
 from sk_season.adjustment._adequacy import Finding, find_seasonality, sees_every_season
 from sk_season.adjustment._by_x11 import suits_x11
 from sk_season.adjustment._calendar_left import calendar_left
@@ -21,7 +21,6 @@ from sk_season.adjustment._removing import Outcome, remove_seasons
 from sk_season.adjustment._settings import Settings
 from sk_season.panel import MIN_CYCLES, Panel, PanelStream, has_dates, map_panel, with_periods
 
-Columns = tuple[NDArray[Any], ...]
 # Values per task: a few seconds' work, which paces the progress bar. Workers get smaller tasks.
 _TASK_SIZE = 400_000
 # Steps of fewer days than this can show a holiday, and more than one season.

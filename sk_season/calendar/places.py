@@ -7,7 +7,8 @@ from sk_season._typing import DateArray, FloatArray, IntArray
 DAYS_PER_YEAR = 365.25
 # The seasons of the calendar, shortest first, with their mean lengths in days.
 SEASON_DAYS = {"day": 1.0, "week": 7.0, "month": DAYS_PER_YEAR / 12, "year": DAYS_PER_YEAR}
-_DAYS_BEFORE_LEAP_DAY = 59
+# 29 February, as `day_of_year` numbers it.
+LEAP_DAY = 59
 
 
 def _since(dates: DateArray, unit: str) -> IntArray:
@@ -50,15 +51,20 @@ def days_in_month(dates: DateArray) -> IntArray:
     return _days_in(dates, "M")
 
 
+def month_number(dates: DateArray) -> IntArray:
+    """Months since January 1970."""
+    return dates.astype("M8[M]").view(np.int64)
+
+
 def month_of_year(dates: DateArray) -> IntArray:
     """0 for January."""
-    return dates.astype("M8[M]").view(np.int64) % 12
+    return month_number(dates) % 12
 
 
 def day_of_year(dates: DateArray) -> IntArray:
     """From 0 to 365 as in a leap year, so that a date has the same number in every year."""
     days = _since(dates, "Y")
-    return days + ((days >= _DAYS_BEFORE_LEAP_DAY) & (_days_in(dates, "Y") == 365))
+    return days + ((days >= LEAP_DAY) & (_days_in(dates, "Y") == 365))
 
 
 def year(dates: DateArray) -> IntArray:

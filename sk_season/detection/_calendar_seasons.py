@@ -8,13 +8,13 @@ from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.detection._dates import DAY, MONTH, SEASONS, WEEK, YEAR, Dates
 from sk_season.detection._one_period import (
     CAUTIOUS_SHARE,
-    SMALLEST_PVALUE,
     Answers,
     Tester,
     View,
     shared_level,
 )
 from sk_season.detection._views import SharedDates, Views
+from sk_season.forest import SMALLEST_PVALUE
 from sk_season.panel import TOO_SHORT, Panel, rows_of, same_dates
 from sk_season.stats.seasons import without_shocks
 

@@ -18,7 +18,6 @@ DAY, WEEK, MONTH, YEAR, CYCLE = range(len(SEASONS) + 1)
 # Steps shorter than these many days are called sub-daily, daily, weekly and sub-monthly.
 SUB_DAILY, DAILY, WEEKLY, SUB_MONTHLY = 0.9, 3.6, 9.0, 26.0
 _MICROSECONDS = 86_400_000_000
-_LEAP_DAY = 59
 # Spelt out, since the names in the standard library change with the locale.
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -136,7 +135,7 @@ class Dates:
         # The lead keeps steps such as the 1st and the 15th in parts of their own.
         lead = 1.5 * (self.step_days > WEEKLY)
         shares = (places.day_of_month(self.days) + lead) / places.days_in_month(self.days)
-        months = self.days.astype("M8[M]").view(np.int64)
+        months = places.month_number(self.days)
         return months * per_month + (shares * per_month).astype(np.int64)
 
     @property
@@ -173,7 +172,7 @@ class Dates:
         left = places.days_in_month(self.days) - day
         within = np.where(left <= len(_LAST_DAYS), 31 - left, day)
         labels = [*map(_ordinal, range(1, 32 - len(_LAST_DAYS))), *_LAST_DAYS]
-        return self.days.astype("M8[M]").view(np.int64) * 31 + within, labels
+        return places.month_number(self.days) * 31 + within, labels
 
     def _year_places(self) -> tuple[IntArray, list[str]]:
         if self.step_days > WEEKLY:
@@ -204,7 +203,7 @@ class Dates:
 def _day_of_365(days: DateArray) -> IntArray:
     """29 February counts as the 28th."""
     numbers = places.day_of_year(days)
-    return numbers - (numbers >= _LEAP_DAY)
+    return numbers - (numbers >= places.LEAP_DAY)
 
 
 def _ordinal(day: int) -> str:

@@ -10,9 +10,9 @@ from sk_season._typing import BoolArray, FloatArray, IntArray
 from sk_season.detection._calendar_seasons import ask_calendar
 from sk_season.detection._dates import CYCLE, MONTH, SEASONS, SUB_MONTHLY
 from sk_season.detection._given import misfit_notes, season_columns, without_closed_steps
-from sk_season.detection._one_period import SHOCKS, SMALLEST_PVALUE, Answers, Tester
+from sk_season.detection._one_period import SHOCKS, Answers, Tester
 from sk_season.detection._periods import ALPHA, search
-from sk_season.forest import period_of
+from sk_season.forest import SMALLEST_PVALUE, period_of
 from sk_season.panel import (
     MAX_GAP_SHARE,
     Panel,

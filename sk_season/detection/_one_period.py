@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sk_season._notes import Texts, blank
 from sk_season._typing import BoolArray, FloatArray, IntArray
-from sk_season.forest import assess, calibration_notes
+from sk_season.forest import SMALLEST_PVALUE, assess, calibration_notes
 from sk_season.panel import (
     MIN_CYCLES,
     TOO_GAPPY,
@@ -38,7 +38,6 @@ _FEWEST_VALUES = 6
 # subtracted. At the full level, the worst simulated kinds raised 9 to 10% false alarms at 5%.
 CAUTIOUS_SHARE = 0.75
 _MANY_GAPS = 0.4
-SMALLEST_PVALUE = 1e-12
 # Closures are only looked at twice where the first p-value is below this.
 _DOUBT = 0.25
 

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sk_season._messages import quote_some
+from sk_season._typing import Columns
 from sk_season._validation import (
     check_batch_options,
     check_integer,
@@ -21,7 +22,6 @@ from sk_season.forest import resolve_model
 from sk_season.panel import Panel, last_years_of, map_series, with_periods
 
 Period: TypeAlias = int | str | Mapping[Hashable, int | None] | pd.Series | None
-Columns = tuple[NDArray[Any], ...]
 _LEAVE_IT_OUT = (
     "Leave it out to test every season that the dates allow, such as a year of 52.18 weeks, or "
     "to search a series without dates for cycles of any length."

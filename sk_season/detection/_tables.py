@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sk_season._notes import Texts, blank, joined
-from sk_season._typing import FloatArray
+from sk_season._typing import Columns, FloatArray
 from sk_season._validation import check_choice, check_flag
 from sk_season.detection._dates import CYCLE
 from sk_season.detection._findings import NAMES, Findings
 from sk_season.detection._judge import Judgement, negative_pvalues, summarise, verdicts_of
-from sk_season.detection._request import Columns, Request
+from sk_season.detection._request import Request
 from sk_season.detection._sizes import measure
 from sk_season.forest import correction_note, paper_tests
 from sk_season.panel import count_gaps, with_periods

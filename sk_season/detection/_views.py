@@ -86,7 +86,7 @@ class SharedDates:
             day = places.day_of_month(dates.days)
             left = places.days_in_month(dates.days) - day
             within = np.where(left <= _LAST_DAYS, period - left, np.minimum(day, _FIRST_DAYS))
-            numbers = dates.days.astype("M8[M]").view(np.int64) * period + within
+            numbers = places.month_number(dates.days) * period + within
         years, within = np.divmod(numbers - numbers[0], 12 * period)
         n_years = years[-1] + 1
         by_year = bin_means(rest, years * period + within % period, n_years * period)
@@ -135,7 +135,7 @@ class SharedDates:
         """
         dates, levels = self.dates, self._daily - self._weekday_effects
         times = np.arange(len(dates.days), dtype=float)
-        months = dates.days.astype("M8[M]").view(np.int64)
+        months = places.month_number(dates.days)
         views: Views = [(1.0, View(blurred(even_means(levels, times, months - months[0]), 12), 12))]
         if dates.step_days > WEEKLY:
             period, parts = 12 * dates.parts_per_month, dates.parts_of_months(dates.parts_per_month)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sk_season._typing import IntArray
-from sk_season.calendar.places import DAYS_PER_YEAR
+from sk_season.calendar.places import DAYS_PER_YEAR, month_number
 from sk_season.panel._schedule import Schedule
 
 DAY = 86_400_000_000  # microseconds
@@ -180,7 +180,7 @@ def _daily(times: Times) -> Calendar:
 
 
 def _by_months(times: Times, months_per_step: int) -> Calendar:
-    months = times.wall_clock.view("M8[us]").astype("M8[M]").view(np.int64)
+    months = month_number(times.wall_clock.view("M8[us]"))
     positions = _units_or_steps(months // months_per_step, times.elapsed, months_per_step * _MONTH)
     period = 1 if 12 % months_per_step else 12 // months_per_step
     schedule = Schedule(np.arange(period) * months_per_step, period * months_per_step, "M")

@@ -11,10 +11,10 @@ import pandas as pd
 import pyarrow as pa
 
 from sk_season._progress import series_bar
-from sk_season._typing import IntArray
+from sk_season._typing import Columns, IntArray
 from sk_season.panel._allocator import reusing_memory
 from sk_season.panel._panel import Panel
-from sk_season.panel._parallel import Columns, cut_by_size, gather, map_panel
+from sk_season.panel._parallel import cut_by_size, gather, map_panel
 from sk_season.panel.readers import (
     GROUP_ROWS,
     LONG_COLUMNS,

@@ -4,13 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice, pairwise
 from math import ceil
-from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
-from numpy.typing import NDArray
 
-from sk_season._typing import IntArray
+from sk_season._typing import Columns, IntArray
 from sk_season.panel._allocator import reusing_memory
 from sk_season.panel._panel import Panel, PanelStream
 
@@ -21,8 +19,6 @@ _TASK_SIZE = 2**21
 _WORKER_TASK_SIZE = 2**19
 # Sorting and dating a piece takes several times its size.
 DATED_PIECE_SIZE = PIECE_SIZE // 4
-
-Columns = tuple[NDArray[Any], ...]
 
 
 def cut_by_size(lengths: IntArray, size: int) -> list[slice]:

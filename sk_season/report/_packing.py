@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sk_season._typing import FloatArray, IntArray
-from sk_season.calendar.places import SEASON_DAYS, calendar_days
+from sk_season.calendar.places import SEASON_DAYS, calendar_days, month_number
 from sk_season.panel import Panel, local_times
 
 _DAY = 86_400_000  # milliseconds
@@ -72,7 +72,7 @@ class Clock(NamedTuple):
         days = calendar_days(times)
         if shortest < 0.9 * SEASON_DAYS["month"] or len(times) == 1:
             return cls("day", days.view(np.int64) * _DAY)
-        months = days.astype("M8[M]").view(np.int64)
+        months = month_number(days)
         if (stride := int(np.diff(months).min())) == 0:
             return cls("day", days.view(np.int64) * _DAY)
         return cls({3: "quarter", 12: "year"}.get(stride, "month"), months)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sk_season._typing import IntArray
+from sk_season.calendar.places import month_number
 from sk_season.panel._calendar import as_times
 
 _HOUR = 3_600_000_000  # microseconds
@@ -64,7 +65,7 @@ def choose_bins(dates: pd.Index, frequency: str | None) -> Months | Spans:
 
 
 def _months(ticks: IntArray) -> IntArray:
-    return ticks.view("M8[us]").astype("M8[M]").view(np.int64)
+    return month_number(ticks.view("M8[us]"))
 
 
 def _own_spacing(distinct: pd.Index, zone: object) -> Months | Spans:

@@ -16,7 +16,6 @@ Times = NDArray[Any]
 # How far each time is through its cycle, from 0 to 1.
 Share = Callable[[Times], FloatArray]
 DAY = np.timedelta64(1, "D")
-_LEAP_DAY = 59
 
 
 class Axis(Protocol):
@@ -46,7 +45,7 @@ def elapsed(times: Times) -> FloatArray:
 def share_of_year(dates: DateArray) -> FloatArray:
     """The same for a date in every year; 29 February lies halfway between its neighbours."""
     day = places.day_of_year(dates) + places.time_of_day(dates)
-    return (day - np.clip((day - _LEAP_DAY + 1) / 2, 0, 1)) / 365
+    return (day - np.clip((day - places.LEAP_DAY + 1) / 2, 0, 1)) / 365
 
 
 def share_of_month(dates: DateArray) -> FloatArray:
@@ -180,7 +179,7 @@ class HeldDays:
         stops = times.astype("M8[D]") + DAY
         starts = stops - self.n_days * DAY
         if self.n_months:
-            months = times.astype("M8[M]").view(np.int64) // self.n_months * self.n_months
+            months = places.month_number(times) // self.n_months * self.n_months
             starts, stops = (
                 (months + ahead).view("M8[M]").astype("M8[D]") for ahead in (0, self.n_months)
             )
