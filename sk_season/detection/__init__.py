@@ -6,7 +6,6 @@ from sk_season.detection._explain import explain
 from sk_season.detection._find_seasons import Survey, find_seasons, survey
 from sk_season.detection._given import seasons_of_periods
 from sk_season.detection._judge import Judgement, judge
-from sk_season.detection._one_series import read_one_with_period
 from sk_season.detection._periods import ALPHA, find_periods, warn_unless_plain
 from sk_season.detection._season_length import season_length
 from sk_season.detection._seasons import choose_seasons
@@ -24,7 +23,6 @@ __all__ = [
     "find_periods",
     "find_seasons",
     "judge",
-    "read_one_with_period",
     "season_length",
     "season_places",
     "seasons_of_periods",
