@@ -123,8 +123,8 @@ class Fitting:
         obstacles = np.where(after.reasons != "", after.reasons, outcome.reasons)
         # A noiseless pattern leaves a constant, which is a success.
         is_constant, changed = after.reasons == "constant", outcome.factors.present
-        remaining = np.where(after.seasons.any(axis=1), named(after.seasons), plan.seasons)
-        remaining[~after.seasonal] = named(after.seasons)[~after.seasonal]
+        is_unnamed = after.seasonal & ~after.seasons.any(axis=1)
+        remaining = np.where(is_unnamed, plan.seasons, named(after.seasons))
         return Checks(
             before.pvalues,
             after.pvalues,
@@ -134,14 +134,15 @@ class Fitting:
             np.where(changed, "", obstacles),
             np.where((obstacles == "") | (changed & is_constant), before.notes, obstacles),
             np.where(changed, after.negative_notes(self.alpha), ""),
-            self._hidden(
-                with_periods(outcome.adjusted, plan.periods), ~changed & (obstacles == "")
-            ),
+            self._hidden(outcome, plan, ~changed & (obstacles == "")),
         )
 
-    def _hidden(self, panel: Panel, spared: BoolArray) -> BoolArray:
-        hides, rows = np.zeros(len(panel), dtype=bool), spared & suits_x11(panel)
-        if sees_every_season(self.test) and self.settings.regarima and rows.any():
+    def _hidden(self, outcome: Outcome, plan: Plan, spared: BoolArray) -> BoolArray:
+        hides = np.zeros(len(spared), dtype=bool)
+        if not (spared.any() and self.settings.regarima and sees_every_season(self.test)):
+            return hides
+        panel = with_periods(outcome.adjusted, plan.periods)
+        if (rows := spared & suits_x11(panel)).any():
             hides[rows] = hides_a_season(self.test, panel[rows], self.alpha)
         return hides
 

@@ -27,9 +27,9 @@ def hides_a_season(test: Any, panel: Panel, alpha: float) -> BoolArray:
     for rows, block in split_into_blocks(panel, np.full(len(panel), "", dtype=object)):
         if block.length > _MOST_YEARS * block.period:
             continue
-        design = Design(block.length, block.period)
-        for logged in np.unique(block.is_positive()).tolist():
-            chosen = np.flatnonzero(block.is_positive() == logged)
+        design, positive = Design(block.length, block.period), block.is_positive()
+        for logged in np.unique(positive).tolist():
+            chosen = np.flatnonzero(positive == logged)
             values, no_gaps = block.values[chosen], np.zeros((len(chosen), block.length), bool)
             suspects = suspect_shocks(design, values, no_gaps, logged, OUTLIER_KINDS)
             if not suspects.any():

@@ -77,9 +77,14 @@ def _as_seasons(panel: Panel, periods: Iterable[Any]) -> NDArray[Any]:
     )
 
 
+def _is_one_whole(periods: tuple[Any, ...]) -> bool:
+    """Whether one whole period will do: that given, or without any that of the dates."""
+    return len(periods) < 2 and all(isinstance(period, int | np.integer) for period in periods)
+
+
 def examine(test: Any, panel: Panel, alpha: float, periods: tuple[Any, ...]) -> Finding:
     """Whether each series has any of the ``periods``, or without them any season."""
-    if len(periods) < 2 and all(isinstance(period, int | np.integer) for period in periods):
+    if _is_one_whole(periods):
         return find_seasonality(test, panel, alpha, *periods)
     findings = [find_seasonality(test, panel, alpha, round(period)) for period in periods]
     finding = findings[0]
@@ -106,8 +111,8 @@ def make_plan(
 ) -> Plan:
     """``regardless`` adjusts every series, at least at the period of its dates."""
     own = _as_seasons(panel, periods or [panel.periods])
-    is_one = len(periods) < 2 and all(isinstance(period, int | np.integer) for period in periods)
-    methods = np.full(len(panel), STEPS_UNLESS_MISPLACED if is_one else BY_PLACE, dtype=object)
+    method = STEPS_UNLESS_MISPLACED if _is_one_whole(periods) else BY_PLACE
+    methods = np.full(len(panel), method, dtype=object)
     seasons = own
     if every_season and not periods:
         shortest = seasons_of_periods(panel, panel.periods)[:, None] == np.array(list(SEASON_DAYS))

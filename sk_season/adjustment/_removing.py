@@ -217,12 +217,13 @@ def remove_seasons(panel: Panel, plan: Plan, settings: Settings, spans: IntArray
     for _ in split_into_blocks(counted, reasons):
         pass
     # Closed hours and months are no steps of a cycle.
-    by_steps = (reasons == "") & (periods_with_closures(panel) == 0)
+    never_closes = periods_with_closures(panel) == 0
+    by_steps = (reasons == "") & never_closes
     is_monthly, factors, parts = suits_x11(counted), Factors.none(len(panel)), []
     reasons[plan.methods == ""] = ""
     is_exact = np.zeros(len(panel), dtype=bool)
     # The model steps in for these, where it is asked for.
-    is_gappy = is_monthly & (reasons == TOO_GAPPY) & (periods_with_closures(panel) == 0)
+    is_gappy = is_monthly & (reasons == TOO_GAPPY) & never_closes
     is_gappy &= count_gaps(panel) <= _MOST_GAPS_FOR_MODEL * panel.lengths
     is_gappy &= bool(settings.holidays or settings.regarima is True)
     reasons[is_gappy], by_steps[is_gappy] = "", True
