@@ -1,5 +1,7 @@
+import io
 import warnings
 
+import openpyxl
 import pytest
 
 from sk_season.io import read_series
@@ -18,3 +20,20 @@ def read(tmp_path):
             return read_series(path, **options)
 
     return write_and_read
+
+
+@pytest.fixture
+def workbook():
+    """The bytes of a workbook, from the rows of each sheet by its name."""
+
+    def write(sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        book.save(buffer := io.BytesIO())
+        return buffer.getvalue()
+
+    return write

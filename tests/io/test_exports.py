@@ -19,17 +19,6 @@ def lines(header, rows, separator=","):
     return "\n".join([header, *(separator.join(map(str, row)) for row in rows)]) + "\n"
 
 
-def workbook(sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
-
-
 @pytest.mark.parametrize(
     ("text", "layout"),
     [
@@ -55,7 +44,7 @@ def test_units_below_names_aligned_by_spaces(read, header, names):
 
 
 @pytest.mark.parametrize("n_more", [0, 3])
-def test_sections_name_the_series_in_years_that_repeat_no_name(read, n_more):
+def test_sections_name_the_series_in_years_that_repeat_no_name(read, n_more, workbook):
     def sheet(at, for_women):
         men = [["Men"], ["Shoes", *A[at]], ["Hats", *B[at]], ["Ties", *A[at]], ["Caps", *A[at]]]
         return [["Item", *MONTHS[at]], *men, ["Women"], *([name, *B[at]] for name in for_women)]
@@ -69,7 +58,7 @@ def test_sections_name_the_series_in_years_that_repeat_no_name(read, n_more):
 
 
 @pytest.mark.parametrize("across", [False, True])
-def test_a_date_merged_over_its_group(read, across):
+def test_a_date_merged_over_its_group(read, across, workbook):
     rows = [["Month", "Measure", "north", "south"]]
     for month, a, b in zip(MONTHS, A, B, strict=True):
         rows += [[month, "units", a, 1 + a], [None, "euros", b, 1 + b]]
@@ -128,7 +117,7 @@ def test_a_readme_is_not_the_table_of_an_archive(read):
     assert read(buffer.getvalue())["a"].tolist() == A
 
 
-def test_the_command_reports_a_date_out_of_range_in_one_line(tmp_path):
+def test_the_command_reports_a_date_out_of_range_in_one_line(tmp_path, workbook):
     book = openpyxl.load_workbook(io.BytesIO(workbook({"a": [["2020-01", -1e20]]})))
     book.active["B1"].number_format = "yyyy-mm-dd"
     book.save(path := tmp_path / "a.xlsx")

@@ -20,17 +20,6 @@ def notes_of(frame):
     return " ".join(frame.attrs["notes"])
 
 
-def workbook(sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
-
-
 def test_the_reading_names_layout_dates_and_series(read):
     frame = read(pd.DataFrame(dict.fromkeys("abcd", A), MONTHS).T.to_csv())
     assert frame.attrs["reading"] == (
@@ -165,7 +154,7 @@ def test_codes_and_coordinates_are_no_series_but_other_constants_and_lines_are(r
     assert list(frame) == ["a", "flat", "line"]
 
 
-def test_a_sheet_per_year_with_sections_and_changing_rows(read):
+def test_a_sheet_per_year_with_sections_and_changing_rows(read, workbook):
     def sheet(year, kinds, mark):
         rows = [["Code", "Kind", *(f"{month:%b}. {year}" for month in MONTHS[:12])]]
         for section, level in (("Raw", 0), (f"Adjusted({mark})", 50)):
@@ -183,7 +172,7 @@ def test_a_sheet_per_year_with_sections_and_changing_rows(read):
     assert frame.loc["2019-01-01", "Adjusted(2) / Cars"] == pytest.approx(A[0] + 4 + 50 + 2019)
 
 
-def test_months_take_the_year_in_the_name_of_their_sheet(read):
+def test_months_take_the_year_in_the_name_of_their_sheet(read, workbook):
     months = list(MONTHS[:12].strftime("%b"))
     sheets = {f"Sales {2019 + i}": [["shop", *months], ["a", *A[12 * i :][:12]]] for i in (0, 1)}
     frame = read(workbook(sheets | {"2021": [["shop", "Jan"], ["a", 7]]}))
@@ -296,7 +285,7 @@ def test_a_member_of_an_archive_can_be_chosen(read):
 
 @pytest.mark.parametrize("number_format", ["yyyy-mm-dd", "[h]:mm"])
 @pytest.mark.parametrize("number", [-1e20, 1e20])
-def test_a_date_cell_out_of_range_never_ends_the_program(read, number, number_format):
+def test_a_date_cell_out_of_range_never_ends_the_program(read, number, number_format, workbook):
     book = openpyxl.load_workbook(
         io.BytesIO(workbook({"a": [["2020-01", 1], ["2020-02", number]]}))
     )
